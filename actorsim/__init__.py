@@ -1,0 +1,1 @@
+"""A signal-passing actor simulator."""

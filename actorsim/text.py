@@ -1,0 +1,57 @@
+"""Turning numbers and users' words into text that stays text."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would otherwise obey."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cf", "Cs", "Zl", "Zp") else char
+        for char in text
+    )
+
+
+def spreadsheet_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if risky else text
+
+
+def format_time(time: float) -> str:
+    """Write a time with all its meaningful digits and no trailing zeros."""
+    return f"{time:.15g}"
+
+
+def format_number(value: float | None, digits: int = 4) -> str:
+    """Round to `digits` significant digits, but keep every digit before the point."""
+    if value is None or math.isnan(value):
+        return "-"
+    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
+
+
+def width(text: str) -> int:
+    """Count the columns that `text` takes on a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+    )
+
+
+def align(rows: Sequence[Sequence[str]], sides: str = "") -> str:
+    """Lay rows out in columns; `sides` has "<" or ">" for each column, "<" by default."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
+    lines = []
+    for row in cells:
+        padded = []
+        for index, cell in enumerate(row):
+            gap = " " * (widths[index] - width(cell))
+            padded.append(gap + cell if sides[index : index + 1] == ">" else cell + gap)
+        lines.append("  ".join(padded).rstrip())
+    return "\n".join(lines)
