@@ -1,0 +1,106 @@
+"""Choosing events by process, signal name and time, for writing and for reading alike."""
+
+import math
+import re
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from actorsim.errors import InputError, suggest
+from actorsim.text import format_time, printable
+from actorsim.tracing.events import Event, processes_of
+
+Patterns = str | Iterable[str] | None
+
+
+class Names(dict[str | None, bool]):
+    """Whether a name fits any of some patterns. A dict, so that asking again costs one look-up."""
+
+    def __init__(self, patterns: Patterns, *, parts: bool) -> None:
+        if isinstance(patterns, str) or not isinstance(patterns, Iterable | None):
+            patterns = [patterns]
+        self.patterns = tuple(patterns or ())
+        for pattern in self.patterns:
+            if not isinstance(pattern, str):
+                raise InputError(f"a trace filter takes names or patterns, not {pattern!r}")
+        self._expressions = [_compile(pattern, parts) for pattern in self.patterns]
+        self[None] = not self.patterns
+
+    def __missing__(self, name: str) -> bool:
+        fits = not self.patterns or any(each.fullmatch(name) for each in self._expressions)
+        self[name] = fits
+        return fits
+
+    def unmatched(self, names: Collection[str]) -> list[str]:
+        """List the patterns that fit none of `names`."""
+        return [
+            pattern
+            for pattern, expression in zip(self.patterns, self._expressions, strict=True)
+            if not any(map(expression.fullmatch, names))
+        ]
+
+
+def _compile(pattern: str, parts: bool) -> re.Pattern[str]:
+    # Not fnmatch: the brackets of "queue[0]" must stand for themselves.
+    first, *rest = (re.escape(piece).replace(r"\?", ".") for piece in pattern.split("*"))
+    # Atomic groups keep a pattern with many stars from backtracking without end.
+    middle = "".join(f"(?>.*?{piece})" for piece in rest[:-1])
+    last = f".*{rest[-1]}" if rest else ""
+    return re.compile(first + middle + last + (r"([.\[].*)?" if parts else ""), re.DOTALL)
+
+
+class Selection:
+    """Events must pass every filter given, and any one pattern of a filter."""
+
+    def __init__(
+        self,
+        process: Patterns = None,
+        signal: Patterns = None,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> None:
+        self.processes = Names(process, parts=True)
+        self.signals = Names(signal, parts=False)
+        self.start = _bound("start", start, -math.inf)
+        self.end = _bound("end", end, math.inf)
+        if self.start > self.end:
+            raise InputError(
+                f"the time window starts at {format_time(self.start)}, "
+                f"after its end at {format_time(self.end)}"
+            )
+
+    def keeps(self, event: Event) -> bool:
+        return (
+            self.start <= event["time"] <= self.end
+            and self.signals[event["signal"]]
+            and (
+                not self.processes.patterns
+                or any(self.processes[name] for name in processes_of(event))
+            )
+        )
+
+    def check_processes(self, names: Collection[str]) -> None:
+        """Refuse a misspelt process, which would otherwise look like one that did nothing."""
+        for pattern in self.processes.unmatched(names):
+            message = f'no process matches "{pattern}". {suggest(pattern, names)}'
+            raise InputError(printable(message.rstrip()))
+
+    def as_json(self) -> dict[str, Any]:
+        """Describe the filters in use, for a trace's header."""
+        filters = {
+            "process": list(self.processes.patterns) or None,
+            "signal": list(self.signals.patterns) or None,
+            "from": self.start if math.isfinite(self.start) else None,
+            "to": self.end if math.isfinite(self.end) else None,
+        }
+        return {key: value for key, value in filters.items() if value is not None}
+
+
+def _bound(name: str, value: float | None, default: float) -> float:
+    if value is None:
+        return default
+    try:
+        if not math.isnan(value):
+            return float(value)
+    except (TypeError, OverflowError):
+        pass
+    raise InputError(f"the {name} of the time window must be a number, not {value!r}")

@@ -1,0 +1,123 @@
+"""The questions that can be put to a trace."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from numbers import Integral
+
+from actorsim.errors import InputError
+from actorsim.files import StrPath
+from actorsim.tracing.causes import chain_of_causes
+from actorsim.tracing.difference import Difference, first_difference
+from actorsim.tracing.events import SHOWN, Event
+from actorsim.tracing.journey import Journey, visits_in
+from actorsim.tracing.reader import Reader, field_pattern
+from actorsim.tracing.selection import Patterns, Selection
+
+Route = tuple[str | None, str, str]
+"""A sender, a receiver and a signal name."""
+
+
+class Trace:
+    """A trace file, plain or gzipped. Every query streams it, whatever its size."""
+
+    def __init__(self, path: StrPath) -> None:
+        self._reader = Reader(path)
+
+    def __repr__(self) -> str:
+        return f"Trace({self._reader.name!r})"
+
+    def __iter__(self) -> Iterator[Event]:
+        return self.events()
+
+    @property
+    def header(self) -> Event:
+        """The first line: the format, and which run this is."""
+        return self._reader.header
+
+    def events(
+        self,
+        *,
+        process: Patterns = None,
+        signal: Patterns = None,
+        start: float | None = None,
+        end: float | None = None,
+        customer: int | None = None,
+    ) -> Iterator[Event]:
+        """Yield the deliveries, cancellations and log lines that pass every filter given.
+
+        `process` fits the sender or the receiver. It and `signal` take one name or several, with
+        `*` and `?` as wildcards. The window includes `start` and `end`.
+        """
+        selection = Selection(process, signal, start, end)
+        if "processes" in self.header:
+            selection.check_processes(self.header["processes"])
+        return self._select(selection, None if customer is None else _whole("customer", customer))
+
+    def summary(
+        self,
+        *,
+        process: Patterns = None,
+        signal: Patterns = None,
+        start: float | None = None,
+        end: float | None = None,
+        customer: int | None = None,
+    ) -> Counter[Route]:
+        """Count the deliveries by (sender, receiver, signal name)."""
+        events = self.events(
+            process=process, signal=signal, start=start, end=end, customer=customer
+        )
+        self._warn_of_filters("the counts cover only what they let through")
+        return Counter(
+            (event["sender"], event["receiver"], event["signal"])
+            for event in events
+            if event["event"] == "signal"
+        )
+
+    def journey(self, customer: int) -> Journey:
+        """Tell where a customer went, and how long it stayed at each node."""
+        events = tuple(self.events(customer=customer))
+        self._warn_of_filters("the journey may have gaps")
+        if not events:
+            raise InputError(f"{self._reader.name} holds nothing about customer {customer}")
+        return Journey(customer, visits_in(events), events)
+
+    def why(self, id: int, depth: int | None = 20) -> list[Event]:
+        """List a signal, then its nearest `depth` causes, each the cause of the one before."""
+        length = None if depth is None else _whole("depth", depth) + 1
+        return list(islice(self.causes(id), length))
+
+    def causes(self, id: int) -> Iterator[Event]:
+        """Yield a signal and then its causes, back to the start of the run."""
+        return chain_of_causes(self._reader, _whole("id", id))
+
+    def diff(self, other: "Trace | StrPath", context: int = 10) -> Difference | None:
+        """Find the first delivery at which `other` parts from this trace; None if none does."""
+        if not isinstance(other, Trace):
+            other = Trace(other)
+        for trace in (self, other):
+            trace._warn_of_filters("only what they let through is compared")
+        return first_difference(self, other, _whole("context", context))
+
+    def _select(self, selection: Selection, customer: int | None) -> Iterator[Event]:
+        pattern = None if customer is None else field_pattern("customer", customer)
+        for block in self._reader.blocks():
+            if pattern and not pattern.search(block.data):
+                continue
+            for event in self._reader.parse(block):
+                if event["event"] not in SHOWN:
+                    continue
+                if event["time"] > selection.end:
+                    return
+                if (customer is None or event["customer"] == customer) and selection.keeps(event):
+                    yield event
+
+    def _warn_of_filters(self, consequence: str) -> None:
+        if self.header.get("filters"):
+            self._reader.warn(f"was written with filters, so {consequence}")
+
+
+def _whole(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
+        raise InputError(f"{name} must be a whole number, 0 or more, not {value!r}")
+    return int(value)
