@@ -1,0 +1,89 @@
+"""The `actorsim` command. Each subcommand is the `command` of the module with its name."""
+
+import importlib.util
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from actorsim.cli.terminal import describe_failure, say, show_warning, tolerate_any_text
+from actorsim.errors import ActorsimError, InputError, suggest
+
+_COMMANDS = ("new", "check", "run", "report", "draw", "step", "trace", "diff", "templates")
+
+
+class _Commands(click.Group):
+    """Imports a command only when it is asked for, as some need slow libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            if ctx.resilient_parsing:
+                return None
+            advice = suggest(cmd_name, _COMMANDS)
+            if cmd_name.casefold().endswith(".toml"):
+                advice = f'Did you mean "actorsim run {cmd_name}"?'
+            ctx.fail(f'There is no command "{cmd_name}". {advice}')
+        if importlib.util.find_spec(f"{__name__}.{cmd_name}") is None:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> None:
+        # Caught here, inside click's own handling, which has other exit statuses for some.
+        try:
+            super().invoke(ctx)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader, such as `head`, has all that it wants. Python flushes once more at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except (KeyboardInterrupt, click.Abort) as error:
+            say("\n".join(["Interrupted.", *getattr(error, "__notes__", ())]))
+            ctx.exit(130)
+        except (ActorsimError, OSError, MemoryError) as error:
+            say(describe_failure(error))
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _print_version(ctx: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from actorsim.native import COMPILED
+        from actorsim.version import VERSION
+
+        build = "compiled" if COMPILED else "not compiled, so slower"
+        click.echo(f"actorsim {VERSION} ({build}), Python {sys.version.split()[0]}")
+        ctx.exit()
+
+
+@click.group("actorsim", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version and whether the build is compiled.",
+)
+def _actorsim() -> None:
+    """Simulate queues, lines and networks.
+
+    To begin: actorsim new shop, then actorsim run shop.toml.
+    """
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    """Run a command line, by default the program's own, and return its exit status."""
+    tolerate_any_text()
+    with warnings.catch_warnings():
+        warnings.showwarning = show_warning
+        try:
+            _actorsim.main(args, prog_name="actorsim")
+        except SystemExit as exit:
+            if not isinstance(exit.code, int | None):
+                raise
+            return exit.code or 0

@@ -1,0 +1,110 @@
+"""The data files of one scenario, whose columns have to stay in step with each other."""
+
+import functools
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from actorsim.errors import InputError
+from actorsim.scenario.data.columns import Column, Name, read_column, read_log
+from actorsim.scenario.data.options import Options
+from actorsim.scenario.decoding import locate
+from actorsim.scenario.messages import quoted
+
+
+class Sources:
+    """Gives expressions `column`, `arrival_log`, and a `sequence` that follows the arrivals."""
+
+    def __init__(self, folder: Path, time_unit: str | None, cache: dict[str, Any]) -> None:
+        self._folder = folder
+        self._time_unit = time_unit
+        self._cache = cache  # Shared by the points of a sweep, which so read each file once.
+        self._origins: dict[datetime, Path] = {}
+        self._orders: dict[object, list[list[int]]] = {}
+        self.files: dict[Path, None] = {}
+
+    def functions(self, others: Mapping[str, Callable[..., Any]]) -> dict[str, Callable[..., Any]]:
+        """Return `others` together with the functions that read files."""
+
+        def column(path: str, name: Name, **options: Any) -> Column:
+            result: Column = self._read(read_column, path, (name,), options)
+            self._note_origin(result.converted.origin, path)
+            return result
+
+        def arrival_log(
+            path: str,
+            time: Name,
+            *,
+            kind: str | None = None,
+            priority: str | None = None,
+            service: str | None = None,
+            attributes: Mapping[str, str] | None = None,
+            **options: Any,
+        ) -> object:
+            names = (time, kind, priority, service, attributes)
+            log, origin = self._read(read_log, path, names, options)
+            self._note_origin(origin, path)
+            return log
+
+        @functools.wraps(others["sequence"], updated=())
+        def sequence(values: Any, *arguments: Any, **named: Any) -> object:
+            return others["sequence"](self._in_step(values), *arguments, **named)
+
+        for function in (column, arrival_log):
+            vars(function)["takes_words"] = True
+        return {**others, "column": column, "arrival_log": arrival_log, "sequence": sequence}
+
+    def arrival_times(self, times: Column) -> list[float]:
+        """Sort a column that is a Generator's `times`, and note its order for `sequence`."""
+        rows = times.rows_by_time()
+        if times.converted.values[rows[0]] < 0:
+            raise InputError(f"{times.place} row {rows[0]} is before time 0")
+        orders = self._orders.setdefault(times.source, [])
+        if rows not in orders:
+            orders.append(rows)
+        return [times.converted.values[row] for row in rows]
+
+    def _in_step(self, values: Any) -> Any:
+        if not isinstance(values, Column) or values.source not in self._orders:
+            return values
+        rows, *others = self._orders[values.source]
+        if others:
+            raise InputError(
+                f"{values.place} several Generators take their times from this file in different "
+                "orders, so a sequence can't follow them. Use arrival_log(...) for each."
+            )
+        if skipped := set(rows).difference(values.rows):
+            raise InputError(
+                f"{values.place} row {min(skipped)} is skipped here but not among the arrivals, so "
+                "later customers would get the wrong values. arrival_log(...) skips both."
+            )
+        return [values.converted.values[row] for row in rows]
+
+    def _read(
+        self, read: Callable[..., Any], name: object, columns: tuple[Any, ...], given: Any
+    ) -> Any:
+        if not isinstance(name, str):
+            raise InputError(f"the data file must be a name in quotes, not {quoted(name)}")
+        if "time_unit" in given:
+            raise InputError(
+                "time_unit belongs at the top of the scenario. For the unit of the numbers in "
+                "the file, use unit=."
+            )
+        options = Options.check({**given, "time_unit": self._time_unit})
+        path = locate(self._folder, name)
+        key = repr((path, columns, options))
+        if key not in self._cache:
+            self._cache[key] = read(path, *columns, options)
+        self.files[path] = None
+        return self._cache[key]
+
+    def _note_origin(self, origin: datetime | None, name: str) -> None:
+        if origin is not None:
+            self._origins.setdefault(origin, Path(name))
+        if len(self._origins) > 1:
+            (one, first), (other, second) = self._origins.items()
+            raise InputError(
+                f"time 0 would be {one} in {first} but {other} in {second}. "
+                "Give both the same start=, so that they share a clock."
+            )
