@@ -1,0 +1,81 @@
+"""The kernel's side of a process: its handlers, and the checked ways to send."""
+
+import math
+from typing import Any
+
+from actorsim.errors import SimulationError, suggest
+from actorsim.kernel import failures
+from actorsim.kernel.engine import Kernel
+from actorsim.kernel.handlers import ANY_SIGNAL, Handler
+from actorsim.kernel.signal import Address, Signal, Topic
+from actorsim.text import format_time
+
+_NEVER = math.inf
+
+
+class Actor(Address):
+    """Runs one process. Subclasses keep the typed state of the built-in process types."""
+
+    def attach(self, kernel: Kernel, handlers: dict[str, Handler]) -> None:
+        """Join a simulation."""
+        self.kernel = kernel
+        self.handlers = handlers
+        self.timed = 0  # signals sent with a delay
+        self.vanished = 0  # those whose delay was rounded to nothing
+        kernel.enter(self)
+
+    def receive(self, signal: Signal) -> None:
+        handler = self.handlers.get(signal.topic.name)
+        if handler is None:
+            handler = self.handlers.get(ANY_SIGNAL)
+            if handler is None:
+                raise failures.unhandled(signal, self.handlers)
+        handler(self.process, signal)
+
+    def find(self, name: str) -> Address:
+        """Look up a process by name."""
+        address = self.kernel.directory.get(name)
+        if address is None:
+            hint = suggest(name, self.kernel.directory)
+            raise SimulationError(f'there is no process "{name}". {hint}')
+        return address
+
+    def send(self, target: Address, topic: Topic, payload: Any, priority: int) -> Signal:
+        """Send a signal that arrives at this instant."""
+        return self.kernel.post(self, target, topic, payload, self.kernel.now, priority)
+
+    def send_after(
+        self, target: Address, topic: Topic, payload: Any, delay: float, priority: int
+    ) -> Signal:
+        """Send a signal that arrives after a delay."""
+        kernel = self.kernel
+        time = kernel.round(kernel.now + delay)
+        self.timed += 1
+        if not (delay > 0.0 and kernel.now < time < _NEVER):
+            self._check_delay(target, topic, delay, time)
+            time = kernel.now
+        return kernel.post(self, target, topic, payload, time, priority)
+
+    def send_at(
+        self, target: Address, topic: Topic, payload: Any, time: float, priority: int
+    ) -> Signal:
+        """Send a signal that arrives at a time."""
+        kernel = self.kernel
+        rounded = kernel.round(time)
+        if not (time >= kernel.now or rounded >= kernel.now) or time == _NEVER:
+            why = "in the past" if time < kernel.now else "no time on the clock"
+            problem = f"at {format_time(time)}, which is {why}"
+            raise failures.bad_time(topic.name, target.name, problem)
+        time = rounded if rounded > kernel.now else kernel.now
+        return kernel.post(self, target, topic, payload, time, priority)
+
+    def _check_delay(self, target: Address, topic: Topic, delay: float, time: float) -> None:
+        if not (delay >= 0.0 and time < _NEVER):
+            problem = f"with the delay {delay:g}: a delay must be a finite number, 0 or more"
+            raise failures.bad_time(topic.name, target.name, problem)
+        if delay <= self.kernel.now * 1e-15:  # none, or what is left over from a subtraction
+            self.timed -= 1
+            return
+        self.vanished += 1
+        if self.vanished >= 20 and 2 * self.vanished > self.timed:
+            raise failures.too_fine(self.name, self.kernel.resolution)

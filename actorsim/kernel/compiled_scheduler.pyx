@@ -1,0 +1,344 @@
+# cython: boundscheck=False, wraparound=False, auto_pickle=False
+"""Signal lists and the process list as C heaps, with a lane for signals due at this instant.
+
+One Python list, `pool`, owns every signal, so the heaps hold plain pointers and the garbage
+collector still sees them all. A spent signal is used again if nothing else refers to it.
+"""
+
+cimport cython
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from cpython.ref cimport PyObject
+from libc.string cimport memset
+
+from actorsim.kernel.scheduler cimport Scheduler
+from actorsim.kernel.signal cimport Address, Signal
+
+cdef extern from *:
+    long long SOURCE_DIGEST
+    Py_ssize_t references "Py_REFCNT"(PyObject*)
+
+BUILT_FROM = SOURCE_DIGEST
+
+cdef enum:
+    REMEMBERED = 16
+
+cdef struct Entry:
+    double time
+    PyObject* signal
+
+cdef struct Heap:
+    Entry* entries
+    int size
+    int room
+
+cdef struct Stack:
+    PyObject** signals
+    int size
+    int room
+
+cdef struct Rank:  # a process in the process list, by its first signal
+    double time
+    PyObject* signal
+    int process
+
+
+cdef inline bint wins_tie(PyObject* a, PyObject* b) noexcept:
+    if (<Signal>a).priority != (<Signal>b).priority:
+        return (<Signal>a).priority < (<Signal>b).priority
+    return (<Signal>a).id < (<Signal>b).id
+
+
+cdef inline bint before(double time, PyObject* a, double other, PyObject* b) noexcept:
+    if time == other:
+        return wins_tie(a, b)
+    return time < other
+
+
+cdef void* resize(void* memory, size_t size) except NULL:
+    memory = PyMem_Realloc(memory, size)
+    if memory == NULL:
+        raise MemoryError()
+    return memory
+
+
+cdef inline int stack_push(Stack* stack, PyObject* signal) except -1:
+    if stack.size == stack.room:
+        stack.signals = <PyObject**>resize(stack.signals, (2 * <size_t>stack.room + 32) * 8)
+        stack.room = 2 * stack.room + 32
+    stack.signals[stack.size] = signal
+    stack.size += 1
+    return 0
+
+
+cdef inline int place_in_list(Heap* heap, int hole, Entry entry) noexcept:
+    """Fill a hole in a signal list, and return where the entry came to rest."""
+    cdef Entry* entries = heap.entries
+    cdef int other
+    while 2 * hole + 1 < heap.size:
+        other = 2 * hole + 1
+        if other + 1 < heap.size:
+            other += before(
+                entries[other + 1].time, entries[other + 1].signal,
+                entries[other].time, entries[other].signal,
+            )
+        entries[hole] = entries[other]
+        (<Signal>entries[hole].signal).place = hole
+        hole = other
+    while hole:
+        other = (hole - 1) >> 1
+        if not before(entry.time, entry.signal, entries[other].time, entries[other].signal):
+            break
+        entries[hole] = entries[other]
+        (<Signal>entries[hole].signal).place = hole
+        hole = other
+    entries[hole] = entry
+    (<Signal>entry.signal).place = hole
+    return hole
+
+
+@cython.final
+cdef class CompiledScheduler(Scheduler):
+    """The two-level scheduler in C."""
+
+    cdef Heap* lists  # a signal list for each process
+    cdef int* places  # where each process stands in the process list
+    cdef int processes
+    cdef Rank* ranks  # the process list
+    cdef int ranked
+    # The head of the process list is left empty after a pop. Most handlers send a timer next,
+    # which fills it in one pass where removing and adding would take two.
+    cdef bint headless
+    cdef Stack lane  # signals due at `instant`, already in order; NULL where cancelled
+    cdef int lane_head
+    cdef int lane_priority
+    cdef double instant
+    cdef list pool
+    cdef Stack spare
+    cdef PyObject* history[REMEMBERED]
+    cdef unsigned int popped
+    cdef PyObject* last_cancelled
+
+    def __cinit__(self):
+        self.pool = []
+
+    def __dealloc__(self):
+        for process in range(self.processes):
+            PyMem_Free(self.lists[process].entries)
+        PyMem_Free(self.lists)
+        PyMem_Free(self.places)
+        PyMem_Free(self.ranks)
+        PyMem_Free(self.lane.signals)
+        PyMem_Free(self.spare.signals)
+
+    def __reduce__(self):
+        return CompiledScheduler, (), (self.signals(None), self.recent())
+
+    def __setstate__(self, state):
+        cdef Signal signal
+        for signal in state[0]:
+            self.push(self.adopt(signal))
+        for signal in state[1]:
+            self.adopt(signal)
+            self.remember(<PyObject*>signal)
+
+    cdef Signal blank(self):
+        if self.spare.size == 0:
+            return self.adopt(Signal.__new__(Signal))
+        self.spare.size -= 1
+        cdef PyObject* spent = self.spare.signals[self.spare.size]
+        if references(spent) == 1:
+            return <Signal>spent
+        cdef Signal signal = Signal.__new__(Signal)
+        signal.home = (<Signal>spent).home
+        self.pool[signal.home] = signal
+        return signal
+
+    cpdef push(self, Signal signal):
+        if signal.time == self.instant and (
+            self.lane.size == 0 or signal.priority >= self.lane_priority
+        ):
+            if self.lane.size == self.lane.room:
+                self.close_up_lane()
+            signal.place = -1 - self.lane.size
+            self.lane_priority = signal.priority
+            stack_push(&self.lane, <PyObject*>signal)
+            return
+        cdef int process = signal.target.index
+        if process >= self.processes:
+            self.make_room(process + 1)
+        cdef Heap* heap = &self.lists[process]
+        if heap.size == heap.room:
+            heap.entries = <Entry*>resize(heap.entries, (2 * <size_t>heap.room + 2) * sizeof(Entry))
+            heap.room = 2 * heap.room + 2
+        heap.size += 1
+        if place_in_list(heap, heap.size - 1, Entry(signal.time, <PyObject*>signal)):
+            return
+        cdef Rank rank = Rank(signal.time, <PyObject*>signal, process)
+        if heap.size > 1:
+            self.fill_head()
+            self.rise(self.places[process], rank)
+        elif self.headless:
+            self.headless = False
+            self.sink(0, rank)
+        else:
+            self.ranked += 1
+            self.rise(self.ranked - 1, rank)
+
+    cpdef Signal pop(self, double limit):
+        cdef PyObject* signal
+        while self.lane.size:
+            signal = self.lane.signals[self.lane_head]
+            if signal != NULL and (self.instant > limit or self.overtakes(signal)):
+                break
+            self.lane_head += 1
+            if self.lane_head == self.lane.size:
+                self.lane_head = self.lane.size = 0
+            if signal != NULL:
+                self.remember(signal)
+                return <Signal>signal
+        self.fill_head()
+        if self.ranked == 0 or self.ranks[0].time > limit:
+            return None
+        signal = self.ranks[0].signal
+        self.instant = self.ranks[0].time
+        cdef int process = self.ranks[0].process
+        cdef Heap* heap = &self.lists[process]
+        heap.size -= 1
+        if heap.size:
+            place_in_list(heap, 0, heap.entries[heap.size])
+            self.sink(0, Rank(heap.entries[0].time, heap.entries[0].signal, process))
+        else:
+            self.headless = True
+        self.remember(signal)
+        return <Signal>signal
+
+    cpdef remove(self, Signal signal):
+        cdef int place = signal.place
+        cdef int process = signal.target.index
+        cdef Heap* heap
+        if place < 0:
+            self.lane.signals[-1 - place] = NULL
+        else:
+            heap = &self.lists[process]
+            heap.size -= 1
+            if place < heap.size:
+                place_in_list(heap, place, heap.entries[heap.size])
+            if place == 0:
+                self.fill_head()
+                place = self.places[process]
+                if heap.size:
+                    self.sink(place, Rank(heap.entries[0].time, heap.entries[0].signal, process))
+                else:
+                    self.ranked -= 1
+                    if place < self.ranked:
+                        self.sink(place, self.ranks[self.ranked])
+        # The canceller still refers to this one, so it is the one before that can be used again.
+        if self.last_cancelled != NULL:
+            stack_push(&self.spare, self.last_cancelled)
+        self.last_cancelled = <PyObject*>signal
+
+    cpdef list signals(self, Address address):
+        cdef list found = []
+        cdef int first = 0 if address is None else address.index
+        cdef int last = self.processes if address is None else min(first + 1, self.processes)
+        cdef int process, place
+        for process in range(first, last):
+            for place in range(self.lists[process].size):
+                found.append(<Signal>self.lists[process].entries[place].signal)
+        for place in range(self.lane_head, self.lane.size):
+            signal = self.lane.signals[place]
+            if signal != NULL and (address is None or (<Signal>signal).target is address):
+                found.append(<Signal>signal)
+        return found
+
+    cpdef list recent(self):
+        cdef list found = []
+        cdef unsigned int age
+        for age in range(REMEMBERED):
+            signal = self.history[(self.popped + age) % REMEMBERED]
+            if signal != NULL:
+                found.append(<Signal>signal)
+        return found
+
+    cdef Signal adopt(self, Signal signal):
+        signal.home = len(self.pool)
+        self.pool.append(signal)
+        return signal
+
+    cdef inline int remember(self, PyObject* signal) except -1:
+        cdef PyObject** slot = &self.history[self.popped % REMEMBERED]
+        if slot[0] != NULL:
+            stack_push(&self.spare, slot[0])
+        slot[0] = signal
+        self.popped += 1
+        return 0
+
+    cdef inline bint overtakes(self, PyObject* signal) noexcept:
+        """Tell whether the process list holds a signal that goes before this one of the lane."""
+        if self.headless:
+            if (self.ranked < 2 or self.ranks[1].time > self.instant) and (
+                self.ranked < 3 or self.ranks[2].time > self.instant
+            ):
+                return False
+            self.fill_head()
+        return self.ranked and before(
+            self.ranks[0].time, self.ranks[0].signal, self.instant, signal
+        )
+
+    cdef inline void fill_head(self) noexcept:
+        if self.headless:
+            self.headless = False
+            self.ranked -= 1
+            if self.ranked:
+                self.sink(0, self.ranks[self.ranked])
+
+    cdef inline void sink(self, int hole, Rank rank) noexcept:
+        # Going to the bottom and then up again spares a hard-to-predict branch at each level.
+        cdef Rank* ranks = self.ranks
+        cdef int child = 2 * hole + 1
+        while child < self.ranked:
+            if child + 1 < self.ranked:
+                child += before(
+                    ranks[child + 1].time, ranks[child + 1].signal,
+                    ranks[child].time, ranks[child].signal,
+                )
+            ranks[hole] = ranks[child]
+            self.places[ranks[hole].process] = hole
+            hole = child
+            child = 2 * hole + 1
+        self.rise(hole, rank)
+
+    cdef inline void rise(self, int hole, Rank rank) noexcept:
+        cdef Rank* ranks = self.ranks
+        cdef int parent
+        while hole:
+            parent = (hole - 1) >> 1
+            if not before(rank.time, rank.signal, ranks[parent].time, ranks[parent].signal):
+                break
+            ranks[hole] = ranks[parent]
+            self.places[ranks[hole].process] = hole
+            hole = parent
+        ranks[hole] = rank
+        self.places[rank.process] = hole
+
+    cdef void close_up_lane(self) noexcept:
+        cdef int kept = 0, place
+        if 2 * self.lane_head < self.lane.size:  # mostly pending, so let it grow
+            return
+        for place in range(self.lane_head, self.lane.size):
+            signal = self.lane.signals[place]
+            if signal != NULL:
+                (<Signal>signal).place = -1 - kept
+                self.lane.signals[kept] = signal
+                kept += 1
+        self.lane_head = 0
+        self.lane.size = kept
+
+    cdef int make_room(self, int needed) except -1:
+        cdef size_t room = max(needed, 2 * self.processes, 8)
+        self.lists = <Heap*>resize(self.lists, room * sizeof(Heap))
+        self.places = <int*>resize(self.places, room * sizeof(int))
+        self.ranks = <Rank*>resize(self.ranks, room * sizeof(Rank))
+        memset(self.lists + self.processes, 0, (room - self.processes) * sizeof(Heap))
+        self.processes = room
+        return 0

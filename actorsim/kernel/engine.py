@@ -1,0 +1,271 @@
+"""The clock, and the loop that delivers signals."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from actorsim import native
+from actorsim.errors import InputError, SimulationError
+from actorsim.kernel import failures
+from actorsim.kernel.limits import Limits
+from actorsim.kernel.observer import Observer, overrides
+from actorsim.kernel.scheduler import Scheduler
+from actorsim.kernel.signal import Address, Signal, Topic
+from actorsim.kernel.tap import Tap
+
+_PULSE = 4096  # deliveries between looks at Ctrl-C, progress and the clock
+_WHOLE = 4503599627370496.0  # 2**52: from here on, every float is a whole number
+
+
+class Abandon(BaseException):
+    """Ends the handler that is running, and nothing else."""
+
+
+class Kernel:
+    """Delivers signals by (time, priority, order of sending)."""
+
+    def __init__(
+        self, scheduler: Scheduler, resolution: float, limits: Limits, observers: Sequence[Observer]
+    ) -> None:
+        self.scheduler = scheduler
+        self.resolution = resolution
+        # As a ratio of whole numbers, so that 3 steps of 0.1 give the float that is written 0.3.
+        self.step_size, self.steps_per_unit = Decimal(repr(resolution)).as_integer_ratio()
+        self.scale = self.steps_per_unit / self.step_size
+        self.limits = limits
+        self.most_pending = limits.pending_signals
+        self.now = 0.0
+        self.horizon = 0.0  # the loop delivers nothing later than this
+        self.current: Signal | None = None
+        self.cause = 0
+        self.sent = 0
+        self.pending = 0
+        self.foreground = 0  # pending signals that keep an open-ended run alive
+        self.digest = 0
+        self.directory: dict[str, Address] = {}
+        self.clock_watchers: list[Address] = []
+        self.free_indices: list[int] = []
+        self.indices = 0
+        self.busy = False
+        self.open_ended = False
+        self.stopped = False
+        self.failed = False
+        self.countdown = _PULSE
+        self.last_pulse = -1.0
+        self.standstill = 0
+        self.on_pulse: Callable[[], object] | None = None
+        self.warnings: list[str] = []
+        self.observers: Sequence[Observer] = ()
+        self.taps: list[Tap] | None = None
+        if observers:
+            self.observe(observers)
+
+    def observe(self, observers: Sequence[Observer]) -> None:
+        """Replace the observers."""
+        if len(observers) > 64 or not all([isinstance(each, Observer) for each in observers]):  # noqa: C419
+            raise InputError("observers must be a list of at most 64 Observer objects")
+        self.observers = observers
+        tapped = [each for each in observers if overrides(each, "delivered", "cancelled", "logged")]
+        self.taps = [Tap(each, 2**place) for place, each in enumerate(tapped)] or None
+        for address in self.directory.values():
+            self._mark(address)
+
+    def enter(self, address: Address) -> None:
+        """Give a process a signal list, and make it known by name."""
+        if self.free_indices:
+            address.index = self.free_indices.pop()
+        else:
+            address.index = self.indices
+            self.indices += 1
+        self.directory[address.name] = address
+        self._mark(address)
+
+    def leave(self, address: Address) -> None:
+        """Take a process out, with the signals that it was still to get."""
+        for signal in in_order(self.scheduler.signals(address)):
+            self.cancel(signal)
+        del self.directory[address.name]
+        self.free_indices.append(address.index)
+        address.index = -1
+
+    def round(self, time: float) -> float:
+        """Round a time to the resolution."""
+        steps = time * self.scale
+        if steps >= _WHOLE:
+            return time
+        return (steps + _WHOLE - _WHOLE) * self.step_size / self.steps_per_unit
+
+    def post(
+        self,
+        origin: Address | None,
+        target: Address,
+        topic: Topic,
+        payload: Any,
+        time: float,
+        priority: int,
+    ) -> Signal:
+        """Schedule a signal for a time that is already rounded, and not in the past."""
+        if self.pending >= self.most_pending:
+            raise failures.too_many_signals(self.scheduler.signals(None), self.limits)
+        signal = self.scheduler.blank()
+        self.sent += 1
+        signal.fill(origin, target, topic, payload)
+        signal.stamp(self.sent, self.cause, self.now, time, priority)
+        self.pending += 1
+        self.foreground += 1
+        target.expected += topic.expected
+        self.scheduler.push(signal)
+        return signal
+
+    def put_in_background(self, signal: Signal) -> None:
+        """Keep a pending signal from holding an open-ended run open."""
+        self.foreground -= signal.foreground
+        signal.foreground = 0
+
+    def cancel(self, signal: Signal) -> bool:
+        """Withdraw a signal, and tell whether it was still pending."""
+        if not signal.pending:
+            return False
+        self._settle(signal)
+        self.scheduler.remove(signal)
+        if self.taps is not None:
+            for tap in self.taps:
+                if tap.takes_signal(self.now, signal):
+                    tap.observer.cancelled(signal, self.now, self.current)
+        return True
+
+    def log(self, address: Address, message: str, fields: dict[str, Any]) -> None:
+        """Pass a process's log line to the observers."""
+        if self.taps is not None:
+            topic = None if self.current is None else self.current.topic
+            for tap in self.taps:
+                if tap.takes(self.now, address.watched, topic):
+                    tap.observer.logged(address.name, self.now, self.current, message, fields)
+
+    def warn(self, message: str) -> None:
+        """Add a warning to the result, once."""
+        if len(self.warnings) < 100 and message not in self.warnings:
+            self.warnings.append(message)
+
+    def stop(self) -> None:
+        """End the run when the present handler returns."""
+        self.stopped = True
+        self.horizon = -1.0
+
+    def advance(self, horizon: float, open_ended: bool, once: bool) -> Signal | None:
+        """Deliver the signals up to `horizon`, or only the first, which is then returned.
+
+        An open-ended run also ends when only background signals are left.
+        """
+        self.check_idle()
+        self.horizon = -1.0 if self.stopped else horizon
+        self.open_ended = open_ended
+        self.busy = True
+        try:
+            while True:
+                try:
+                    self._loop(once)
+                except Abandon:
+                    if not once:
+                        continue
+                return self.current if once else None
+        except BaseException as error:
+            # Between deliveries the state is whole, so a run can go on after Ctrl-C there.
+            if self.current is None:
+                raise
+            self.failed = True
+            raise self.explain(error, self.current.target, "") from failures.cause_of(error)
+        finally:
+            self.busy = False
+            self.current = None
+            self.cause = 0
+
+    def call(self, address: Address, hook: Callable[[], object], name: str) -> None:
+        """Run a process's `start` or `finish` with the guards that a handler has."""
+        self.check_idle()
+        self.busy = True
+        try:
+            hook()
+        except BaseException as error:
+            self.failed = True
+            raise self.explain(error, address, name) from failures.cause_of(error)
+        finally:
+            self.busy = False
+
+    def explain(self, error: BaseException, address: Address, hook: str) -> BaseException:
+        """Say when and where an error happened."""
+        recent = self.scheduler.recent()
+        return failures.explain(error, self.now, address.name, hook, self.current, recent)
+
+    def check_idle(self) -> None:
+        """Refuse to be driven from inside a handler, or after one has failed half-way."""
+        if self.busy:
+            raise SimulationError("a simulation can't be run or copied from inside its own handler")
+        if self.failed:
+            raise SimulationError("this simulation failed in a handler, so it can't go on")
+
+    def move_clock(self, time: float) -> None:
+        """Let time pass to an instant before which no signal is pending."""
+        if not self.stopped and time > self.now:
+            self.now = time
+
+    def _loop(self, once: bool) -> None:
+        scheduler = self.scheduler
+        while True:
+            self.countdown -= 1
+            if self.countdown < 0:
+                self._pulse()
+            if self.foreground == 0 and self.open_ended and not self._clock_matters():
+                signal = None
+            else:
+                signal = scheduler.pop(self.horizon)
+            self.current = signal
+            if signal is None:
+                return
+            self.now = signal.time
+            self.cause = signal.id
+            self._settle(signal)
+            target = signal.target
+            self.digest = native.mix(self.digest, signal.time, target.key + signal.topic.key)
+            if self.taps is not None:
+                for tap in self.taps:
+                    if tap.takes_signal(signal.time, signal):
+                        tap.observer.delivered(signal)
+            target.receive(signal)
+            if once:
+                return
+
+    def _settle(self, signal: Signal) -> None:
+        signal.pending = False
+        self.pending -= 1
+        self.foreground -= signal.foreground
+        signal.target.expected -= signal.topic.expected
+
+    def _clock_matters(self) -> bool:
+        for watcher in self.clock_watchers:  # noqa: SIM110 (a generator would not compile to C)
+            if watcher.waits_for_clock():
+                return True
+        return False
+
+    def _mark(self, address: Address) -> None:
+        address.watched = 0
+        if self.taps is not None:
+            for tap in self.taps:
+                tap.mark(address)
+
+    def _pulse(self) -> None:
+        self.countdown = _PULSE
+        if self.current is not None:
+            self.standstill = self.standstill + _PULSE if self.now == self.last_pulse else 0
+            self.last_pulse = self.now
+            if self.standstill > self.limits.signals_per_instant:
+                raise failures.standstill(self.scheduler.recent(), self.limits)
+        self.current = None
+        native.check_interrupt()
+        if self.on_pulse is not None:
+            self.on_pulse()
+
+
+def in_order(signals: list[Signal]) -> list[Signal]:
+    """Sort signals as they will be delivered."""
+    return sorted(signals, key=lambda signal: (signal.time, signal.priority, signal.id))

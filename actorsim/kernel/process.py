@@ -1,0 +1,176 @@
+"""What every process can do with signals and time."""
+
+from collections.abc import Iterable
+from operator import index
+from typing import Any
+
+from actorsim import native
+from actorsim.errors import SimulationError
+from actorsim.kernel import signal as signals
+from actorsim.kernel.actor import Actor
+from actorsim.kernel.signal import Address, Signal
+
+
+class BaseProcess:
+    """The part of `Process` that knows only signals and time."""
+
+    def start(self) -> None:
+        """Hook: runs once, before the first signal. Send the first signals from here."""
+
+    def finish(self) -> None:
+        """Hook: runs once, when the replication ends or the process retires."""
+
+    @property
+    def name(self) -> str:
+        """This process's full name in the network."""
+        return self._running().name
+
+    @property
+    def now(self) -> float:
+        """The simulated time."""
+        return self._running().kernel.now
+
+    def send(
+        self,
+        to: "str | BaseProcess",
+        name: str,
+        payload: Any = None,
+        *,
+        after: float | None = None,
+        at: float | None = None,
+        priority: int = 0,
+    ) -> Signal:
+        """Send a signal to a port or a process, due now, `after` a delay or `at` a time.
+
+        Of signals due at one instant the lowest `priority` goes first, then the first sent.
+        """
+        return self._send(to, name, payload, after, at, priority)
+
+    def send_all(
+        self,
+        to: "Iterable[str | BaseProcess]",
+        name: str,
+        payload: Any = None,
+        *,
+        after: float | None = None,
+        at: float | None = None,
+        priority: int = 0,
+    ) -> list[Signal]:
+        """Send the same signal to every member of a list port."""
+        members = [to] if to is None or isinstance(to, str | BaseProcess) else to
+        return [self._send(member, name, payload, after, at, priority) for member in members]
+
+    def reply(
+        self,
+        signal: Signal,
+        name: str,
+        payload: Any = None,
+        *,
+        after: float | None = None,
+        at: float | None = None,
+        priority: int = 0,
+    ) -> Signal:
+        """Send a signal to the sender of `signal`."""
+        origin = self._own(signal).origin
+        if origin is None:
+            raise SimulationError(f'"{signal.name}" came from outside, so no one can be replied to')
+        return self._send(origin.process, name, payload, after, at, priority)
+
+    def cancel(self, signal: Signal) -> bool:
+        """Withdraw a signal. Return False if it had already been delivered or cancelled."""
+        return self._running().kernel.cancel(self._own(signal))
+
+    def reschedule(
+        self, signal: Signal, *, after: float | None = None, at: float | None = None
+    ) -> Signal:
+        """Cancel a pending signal and send it anew for another time. Keep the one returned."""
+        old = self._own(signal)
+        if not old.pending:
+            raise SimulationError(f'"{old.name}" is no longer pending; send a new signal')
+        new = self._send(old.target.process, old.topic.name, old.payload, after, at, old.priority)
+        new.note = old.note
+        self._running().kernel.cancel(old)
+        return new
+
+    def log(self, message: str, /, **fields: Any) -> None:
+        """Add a line to the trace, with the time, this process and the signal being handled."""
+        actor = self._running()
+        actor.kernel.log(actor, message, fields)
+
+    def warn(self, message: str) -> None:
+        """Add a warning to the result."""
+        actor = self._running()
+        actor.kernel.warn(f"{actor.name}: {message}")
+
+    def stop(self) -> None:
+        """End the replication as soon as this handler returns."""
+        self._running().kernel.stop()
+
+    def _bind(self, actor: Actor) -> None:
+        self._actor: Actor | None = actor
+
+    def _bound(self) -> Actor | None:
+        return self._actor
+
+    def _running(self) -> Actor:
+        actor = self._actor
+        if actor is None:
+            raise SimulationError(
+                f"this {type(self).__name__} is not running. Send first signals from start(), "
+                'and reach a running process as simulation["name"]: the one given to '
+                "Network.add is only its template."
+            )
+        return actor
+
+    def _send(self, to: Any, name: Any, payload: Any, after: Any, at: Any, priority: Any) -> Signal:
+        actor = self._running()
+        if not isinstance(name, str):
+            raise SimulationError(f"a signal's name must be text, not {name!r}")
+        target = actor if to is self and actor.index >= 0 else self._address(actor, to, name)
+        topic = signals.find_topic(name if type(name) is str else str.__str__(name))
+        rank = priority if type(priority) is int else index(priority)
+        if not -1_000_000_000 <= rank <= 1_000_000_000:
+            raise SimulationError(f"a signal's priority must be within ±1e9, not {rank}")
+        if at is not None:
+            if after:
+                raise SimulationError(f'"{name}" was given both after= and at=. Give one.')
+            return actor.send_at(target, topic, payload, at, rank)
+        if after is None:
+            return actor.send(target, topic, payload, rank)
+        if type(after) is not float and not hasattr(after, "__float__"):
+            raise SimulationError(
+                f"after= must be a number, not {after!r}. For a distribution, use self.draw(...)."
+            )
+        return actor.send_after(target, topic, payload, after, rank)
+
+    def _address(self, actor: Actor, to: Any, name: str) -> Address:
+        if isinstance(to, str):
+            return actor.find(to)
+        if isinstance(to, BaseProcess):
+            other = to
+            target = other._running()
+            if target.kernel is not actor.kernel:
+                raise SimulationError(f"{target.name} belongs to another simulation")
+            if target.index < 0:
+                raise SimulationError(f'{target.name} has retired, so it can\'t get "{name}"')
+            return target
+        if to is None:
+            raise SimulationError(
+                f'"{name}" was sent on a port that is not wired. Name a node for that port, or '
+                "use self.pass_on(port, customer), which lets a customer leave there."
+            )
+        hint = " For a list port, use send_all." if isinstance(to, list | tuple) else ""
+        raise SimulationError(f'"{name}" must be sent to a port or a process, not {to!r}.{hint}')
+
+    def _own(self, signal: Any) -> Signal:
+        if not isinstance(signal, Signal):
+            raise SimulationError(f"expected a signal, not {signal!r}")
+        own = signal
+        target: Any = own.target
+        if not isinstance(target, Actor) or target.kernel is not self._running().kernel:
+            raise SimulationError(f"{own!r} belongs to another simulation")
+        return own
+
+
+if not native.COMPILED:  # a compiled attribute starts as None by itself
+    type.__setattr__(BaseProcess, "_actor", None)

@@ -1,0 +1,33 @@
+"""What the kernel asks of a scheduler."""
+
+from actorsim.kernel.signal import Address, Signal
+
+REMEMBERED = 16
+
+
+class Scheduler:
+    """Holds pending signals and gives them back by (time, priority, order of sending)."""
+
+    def blank(self) -> Signal:
+        """Return a signal to fill in, which may be one that nothing refers to any more."""
+        return Signal.__new__(Signal)
+
+    def push(self, signal: Signal) -> None:
+        """Add a signal."""
+        raise NotImplementedError
+
+    def pop(self, limit: float) -> Signal | None:
+        """Remove and return the first signal, unless it is due after `limit`."""
+        raise NotImplementedError
+
+    def remove(self, signal: Signal) -> None:
+        """Forget a signal that has just been cancelled."""
+        raise NotImplementedError
+
+    def signals(self, address: Address | None) -> list[Signal]:
+        """List the pending signals of one process, or of all, in any order."""
+        raise NotImplementedError
+
+    def recent(self) -> list[Signal]:
+        """List the last signals popped, at most REMEMBERED, oldest first."""
+        raise NotImplementedError

@@ -1,0 +1,34 @@
+"""An observer's filter, in the form that the kernel tests for each delivery."""
+
+import re
+
+from actorsim.kernel.observer import Observer, name_pattern
+from actorsim.kernel.signal import Address, Signal, Topic
+
+
+class Tap:
+    """Decides what one observer is told."""
+
+    def __init__(self, observer: Observer, bit: int) -> None:
+        self.observer = observer
+        self.bit = bit
+        self.start = observer.start
+        self.end = observer.end
+        self.names = frozenset(observer.signals) if observer.signals else None
+        self.pattern = re.compile(name_pattern(observer.processes)) if observer.processes else None
+
+    def mark(self, address: Address) -> None:
+        """Note on a new process whether the filter takes it."""
+        if self.pattern is None or self.pattern.match(address.name):
+            address.watched |= self.bit
+
+    def takes(self, time: float, watched: int, topic: Topic | None) -> bool:
+        if not (watched & self.bit and self.start <= time <= self.end):
+            return False
+        return self.names is None or (topic is not None and topic.name in self.names)
+
+    def takes_signal(self, time: float, signal: Signal) -> bool:
+        watched = signal.target.watched
+        if signal.origin is not None:
+            watched |= signal.origin.watched
+        return self.takes(time, watched, signal.topic)

@@ -1,0 +1,42 @@
+"""The few operations that C does differently from Python, with identical results.
+
+Compiled modules inline the versions in native.pxd; this module is never compiled.
+"""
+
+import struct
+from array import array
+from collections.abc import MutableSequence
+from importlib.machinery import EXTENSION_SUFFIXES
+from math import frexp
+from os.path import dirname, exists, join
+
+COMPILED = any(
+    exists(join(dirname(__file__), "kernel", f"compiled_scheduler{suffix}"))
+    for suffix in EXTENSION_SUFFIXES
+)
+
+_pack_double = struct.Struct("<d").pack
+
+
+def doubles(store: "array[float]") -> MutableSequence[float]:
+    """Return the fastest way to index `store`: a C pointer, valid while `store` keeps its size."""
+    return store
+
+
+def bucket(value: float) -> int:
+    """Number a positive value's place on a scale with 64 steps to each doubling."""
+    if value <= 0.0:
+        return -1
+    fraction, exponent = frexp(value)
+    return (exponent + 1021) * 64 + int(fraction * 128.0)
+
+
+def mix(digest: int, time: float, key: int) -> int:
+    """Fold one delivery into a 64-bit hash."""
+    bits = int.from_bytes(_pack_double(time), "little")
+    digest = ((digest ^ bits) + key) * 0x9E3779B97F4A7C15 & 0xFFFFFFFFFFFFFFFF
+    return digest ^ digest >> 32
+
+
+def check_interrupt() -> None:
+    """Raise KeyboardInterrupt after Ctrl-C. The interpreter does so unasked; C code must ask."""

@@ -1,0 +1,1 @@
+"""Tallies, time averages, intervals, warm-up and batch means."""

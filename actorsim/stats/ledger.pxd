@@ -1,0 +1,28 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from actorsim.stats.level cimport Gauge, Level
+from actorsim.stats.tally cimport Tally
+
+
+@cython.final
+cdef class Count:
+    cdef public int64_t value
+
+
+@cython.final
+cdef class Ledger:
+    cdef readonly double began
+    cdef readonly dict figures
+
+    @cython.locals(tally=Tally)
+    cpdef Tally tally(self, name)
+    cpdef Count count(self, name)
+    cpdef Gauge gauge(self, name)
+    cpdef Level level(self, name)
+    @cython.locals(count=Count)
+    cpdef reset(self, double now)
+    @cython.locals(count=Count, tally=Tally)
+    cpdef report_totals(self, str prefix, dict metrics)
+    cpdef report_averages(self, str prefix, double now, dict metrics)
+    cdef _enter(self, name, figure)

@@ -1,0 +1,101 @@
+"""All the statistics of one node, by name."""
+
+from typing import Any
+
+from actorsim.errors import SimulationError
+from actorsim.stats.level import Gauge, Level
+from actorsim.stats.tally import Tally
+
+_MOST_FIGURES = 100_000
+
+
+class Count:
+    """How often something has happened."""
+
+    def __init__(self) -> None:
+        self.value = 0
+
+
+class Ledger:
+    """Makes tallies, levels and counts on demand, and resets and reports them together."""
+
+    def __init__(self, began: float) -> None:
+        self.began = began
+        self.figures: dict[str, Any] = {}
+
+    def tally(self, name: str) -> Tally:
+        """Return the tally of this name."""
+        figure = self.figures.get(name)
+        if isinstance(figure, Tally):
+            return figure
+        tally = Tally.__new__(Tally)
+        tally.reset()
+        self._enter(name, tally)
+        return tally
+
+    def count(self, name: str) -> Count:
+        """Return the count of this name."""
+        figure = self.figures.get(name)
+        if isinstance(figure, Count):
+            return figure
+        count = Count()
+        self._enter(name, count)
+        return count
+
+    def gauge(self, name: str) -> Gauge:
+        """Return the gauge of this name, which counts as 0 until it is first set."""
+        figure = self.figures.get(name)
+        if isinstance(figure, Gauge):
+            return figure
+        gauge = Gauge(self.began)
+        self._enter(name, gauge)
+        return gauge
+
+    def level(self, name: str) -> Level:
+        """Add a level. One whose name starts with "_" is reset but not reported."""
+        level = Level()
+        self._enter(name, level)
+        return level
+
+    def reset(self, now: float) -> None:
+        """Forget what has happened so far."""
+        self.began = now
+        for figure in self.figures.values():
+            if isinstance(figure, Count):
+                count = figure
+                count.value = 0
+            elif isinstance(figure, Tally):
+                figure.reset()
+            else:
+                figure.reset(now)
+
+    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
+        """Write the counts and the tallies."""
+        for name, figure in self.figures.items():
+            if isinstance(figure, Count):
+                count = figure
+                metrics[prefix + name] = count.value
+            elif isinstance(figure, Tally):
+                tally = figure
+                tally.report(prefix + name, metrics)
+
+    def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
+        """Write the time averages."""
+        for name, figure in self.figures.items():
+            if isinstance(figure, Gauge) or (isinstance(figure, Level) and name[0] != "_"):
+                figure.report(prefix + name, now, metrics)
+
+    def _enter(self, name: str, figure: Any) -> None:
+        if not isinstance(name, str) or not name:
+            raise SimulationError(f"a statistic's name must be text, not {name!r}")
+        if name in self.figures:
+            raise SimulationError(
+                f'"{name}" is already another sort of statistic here. Use one name for only one '
+                "of record, track and increment."
+            )
+        if len(self.figures) >= _MOST_FIGURES:
+            raise SimulationError(
+                f'"{name}" would be one of over {_MOST_FIGURES:,} statistics of this node. '
+                "Use the same name for all observations of one thing."
+            )
+        self.figures[name] = figure

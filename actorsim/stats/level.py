@@ -1,0 +1,145 @@
+"""Time averages of things that stay the same between changes."""
+
+import math
+from array import array
+from typing import Any
+
+from actorsim import native
+
+_TOP = 1000  # levels from here up share one figure, so memory stays bounded
+_NOTHING = array("d")
+_ZERO = array("d", [0.0])
+_SHARES = [f".share[{level}]" for level in range(_TOP)]
+
+
+class Level:
+    """A count of things, from 0, with the time spent at each value."""
+
+    def __init__(self) -> None:
+        self.value = 0
+        self.reset(0.0)
+
+    def reset(self, now: float) -> None:
+        """Forget the past, but keep the present value."""
+        self.began = self.since = now
+        self._use(_NOTHING)
+        self.top_time = self.top_area = 0.0
+        self.top_peak = 0
+
+    def shift(self, now: float, change: int) -> None:
+        """Change the count at a time."""
+        if self.value < self.size:
+            self.times[self.value] += now - self.since
+        else:
+            self._stay_beyond(now - self.since)
+        self.since = now
+        self.value += change
+
+    def area(self, now: float) -> float:
+        """Return the integral of the count since the last reset."""
+        area = self.top_area
+        for level in range(1, self.size):
+            area += level * self.times[level]
+        return area + self.value * (now - self.since)
+
+    def report(self, name: str, now: float, metrics: dict[str, float]) -> None:
+        """Write mean, maximum and shares into `metrics`, leaving this level as it is."""
+        span = now - self.began
+        metrics[name + ".mean"] = self.area(now) / span if span > 0.0 else math.nan
+        metrics[name + ".max"] = float(self._peak())
+        self.report_shares(name, now, metrics)
+
+    def report_shares(self, name: str, now: float, metrics: dict[str, float]) -> None:
+        """Write the share of time at each value."""
+        span = now - self.began
+        if span <= 0.0:
+            return
+        peak = self._peak()
+        for level in range(min(peak + 1, _TOP)):
+            time = self.times[level] if level < self.size else 0.0
+            if level == self.value:
+                time += now - self.since
+            metrics[name + _SHARES[level]] = time / span
+        if peak >= _TOP:
+            time = self.top_time + (now - self.since if self.value >= _TOP else 0.0)
+            metrics[f"{name}.share[{_TOP}+]"] = time / span
+
+    def _peak(self) -> int:
+        # A value passed through within one instant was never really held.
+        peak = self.size - 1
+        while peak > 0 and self.times[peak] == 0.0:
+            peak -= 1
+        return max(peak, self.top_peak, self.value)
+
+    def _stay_beyond(self, span: float) -> None:
+        if span == 0.0:
+            return
+        if self.value < _TOP:
+            self._use(self.store + _ZERO * (min(2 * self.value + 8, _TOP) - self.size))
+            self.times[self.value] += span
+        else:
+            self.top_time += span
+            self.top_area += span * self.value
+            self.top_peak = max(self.top_peak, self.value)
+
+    def _use(self, store: "array[float]") -> None:
+        self.store = store
+        self.times = native.doubles(store)
+        self.size = len(store)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Level":
+        twin = Level.__new__(Level)
+        twin._take_from(self)
+        return twin
+
+    def _take_from(self, other: "Level") -> None:
+        self.value = other.value
+        self.began = other.began
+        self.since = other.since
+        self._use(other.store[:])
+        self.top_time = other.top_time
+        self.top_area = other.top_area
+        self.top_peak = other.top_peak
+
+
+class Gauge:
+    """Any number that a process tracks. It has shares too, as long as it is a count."""
+
+    def __init__(self, began: float) -> None:
+        self.value = 0.0
+        self.counts: Level | None = Level()
+        self.reset(began)
+
+    def reset(self, now: float) -> None:
+        """Forget the past, but keep the present value."""
+        self.began = self.since = now
+        self.past_area = 0.0
+        self.peak = -math.inf
+        if self.counts is not None:
+            self.counts.reset(now)
+
+    def set(self, now: float, value: float) -> None:
+        """Change the value at a time."""
+        if now > self.since:
+            self.past_area += self.value * (now - self.since)
+            self.peak = max(self.peak, self.value)
+            self.since = now
+        self.value = value
+        if self.counts is not None:
+            whole = int(value) if 0.0 <= value < 1e15 else -1
+            if whole == value and whole >= 0:
+                self.counts.shift(now, whole - self.counts.value)
+            else:
+                self.counts = None
+
+    def area(self, now: float) -> float:
+        """Return the integral of the value since the last reset."""
+        return self.past_area + self.value * (now - self.since)
+
+    def report(self, name: str, now: float, metrics: dict[str, float]) -> None:
+        """Write mean, maximum and any shares into `metrics`."""
+        span = now - self.began
+        metrics[name + ".mean"] = self.area(now) / span if span > 0.0 else math.nan
+        metrics[name + ".max"] = max(self.peak, self.value)
+        if self.counts is not None:
+            self.counts.report_shares(name, now, metrics)
