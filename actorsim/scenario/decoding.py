@@ -86,7 +86,7 @@ def decode(content: bytes, encoding: str | None = None, *, expect: str = "") -> 
         try:
             content.decode("utf-8")
         except UnicodeDecodeError:
-            guessed = _code_page(content, expect)
+            guessed = None if _mostly_utf8(content) else _code_page(content, expect)
     encoding = encoding or guessed or "utf-8"
     try:
         if codecs.lookup(encoding).name in _NOT_FOR_FILES:
@@ -114,6 +114,13 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    # One damaged byte is worth reporting. As a code page, every accent would come out wrong.
+    text = content[:_SAMPLE].decode("utf-8", "replace")
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    return foreign > 2 * text.count("\ufffd")
 
 
 def _code_page(content: bytes, expect: str) -> str:

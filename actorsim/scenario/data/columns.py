@@ -38,8 +38,7 @@ class Column(list[float]):
 
     def rows_by_time(self) -> list[int]:
         """Take the numbers as times, and return their rows from earliest to latest."""
-        with located(self.place):
-            return _rows_by_time(self.converted, self.rows, self.place)
+        return _arrival_order(self.converted, self.rows, self.place)
 
 
 def column(path: StrPath, name: Name, **options: Any) -> list[float]:
@@ -63,7 +62,7 @@ def arrival_log(
     attributes: Mapping[str, str] | None = None,
     **options: Any,
 ) -> "ArrivalLog":
-    """Read a row per customer for a Generator's `log`. Each argument names a column.
+    """Read a row per customer for a Generator's `replay`. Each argument names a column.
 
     `service` becomes the customer's attribute "service", which a Queue reads with
     `service=attribute("service")`. `attributes` maps further attributes to their columns.
@@ -76,13 +75,15 @@ def arrival_log(
 def read_column(path: Path, name: Name, options: Options) -> Column:
     with located(f"{path}:"):
         sheet = _Sheet(path, [name, *filter(None, [options.sort_by])], options)
-    # Options about times describe the column that is sorted by, if there is one.
+    # `overnight` describes the column that is sorted by, if there is one.
     is_key = options.sort_by in (None, name)
-    converted = sheet.numbers(name, options if is_key else _for_durations(options))
+    converted = sheet.numbers(name, options if is_key else attrs.evolve(options, overnight=False))
     rows = sheet.rows
     if options.sort_by:
         key = attrs.evolve(options, time_unit="seconds", unit=None, start=None, missing=None)
-        rows = sheet.rows_by_time(options.sort_by, sheet.numbers(options.sort_by, key))
+        rows = _rows_by_time(
+            sheet.numbers(options.sort_by, key), rows, sheet.place(options.sort_by)
+        )
     result = Column(converted.values[row] for row in rows)
     result.source, result.place = (path.resolve(), options.sheet), sheet.place(name)
     result.converted, result.rows = converted, rows
@@ -110,15 +111,19 @@ def read_log(
     with located(f"{path}:"):
         sheet = _Sheet(path, [time, *others], options)
     times = sheet.numbers(time, attrs.evolve(options, missing=None))
-    rows = sheet.rows_by_time(time, times)
-    if times.values[rows[0]] < 0:
-        raise InputError(f"{sheet.place(time)} row {rows[0]} is before time 0")
+    rows = _arrival_order(times, sheet.rows, sheet.place(time))
 
     def numbers(name: str, *, is_service: bool = False) -> list[float]:
         unit = options.unit if is_service else None
-        converted = sheet.numbers(name, attrs.evolve(_for_durations(options), unit=unit))
-        if is_service and converted.dated:
-            raise InputError(f"{sheet.place(name)} has timestamps, but a service is a duration")
+        own = attrs.evolve(options, start=None, overnight=False, unit=unit)
+        converted = sheet.numbers(name, own)
+        if converted.dated:
+            if is_service or not times.dated:
+                raise InputError(f"{sheet.place(name)} has timestamps, where amounts are due")
+            # A due date, say, is on the same clock as the arrivals.
+            converted = sheet.numbers(
+                name, attrs.evolve(own, start=options.start or str(times.origin))
+            )
         for row in rows if is_service else ():
             if converted.values[row] < 0:
                 raise InputError(f"{sheet.place(name)} row {row}: a service can't be negative")
@@ -148,10 +153,6 @@ def _as_path(path: object) -> Path:
     return Path(path)
 
 
-def _for_durations(options: Options) -> Options:
-    return attrs.evolve(options, start=None, overnight=False)
-
-
 def _headers(name: object) -> list[str]:
     parts: list[Any] = list(name) if isinstance(name, list | tuple) else [name]
     if not parts or not all(isinstance(part, str) and part.strip() for part in parts):
@@ -169,9 +170,23 @@ def _rows_by_time(times: Converted, rows: list[int], place: str) -> list[int]:
     if back is not None and times.clock_hours is not None:
         advice = "Add overnight=True if each step back is a new day, overnight=False if it is not."
         if times.clock_hours > _NIGHT_HOURS:
-            raise InputError(f"row {back} has an earlier time of day than the row above. {advice}")
+            raise InputError(f"{place} row {back} is earlier in the day than the last. {advice}")
         warn(f"{place} row {back} is out of order, and was sorted into the same day. {advice}")
     return sorted(rows, key=values.__getitem__)
+
+
+def _arrival_order(times: Converted, rows: list[int], place: str) -> list[int]:
+    rows = _rows_by_time(times, rows, place)
+    first = times.values[rows[0]]
+    if first < 0:
+        raise InputError(f"{place} row {rows[0]} is before time 0")
+    if times.late_start:
+        warn(
+            f"{place} the first arrival is at time {first:.15g}, and the idle time before it "
+            f"counts in averages. Move time 0 with start={times.late_start}. Spreadsheet dates "
+            "also need unit='days', and Unix times unit='seconds'."
+        )
+    return rows
 
 
 class _Sheet:
@@ -207,18 +222,16 @@ class _Sheet:
                 cells[row] = parts[0] if len(parts) == 1 else " ".join(map(as_text, parts))
         with located(self.place(name)):
             if empty and not isinstance(options.missing, int | float):
+                written = as_text(columns[0][empty[0]]) if len(columns) == 1 else ""
                 raise InputError(
-                    f"row {empty[0]} has no value. Fill it in, or add missing='skip' to leave "
+                    f"row {empty[0]} has no value{written and f', only {quoted(written)}'}. "
+                    "Fill it in, or add missing='skip' to leave "
                     "such rows out, or give a number to use instead, as in missing=0."
                 )
             converted = convert(cells, self._table, options) if cells else Converted({})
         if isinstance(options.missing, int | float):
             converted.values.update(dict.fromkeys(empty, float(options.missing)))
         return converted
-
-    def rows_by_time(self, name: Name, times: Converted) -> list[int]:
-        with located(self.place(name)):
-            return _rows_by_time(times, self.rows, self.place(name))
 
     def words(self, name: str, rows: list[int]) -> list[str]:
         cells = self._cells[_headers(name)[0]]

@@ -5,6 +5,7 @@ import math
 import unicodedata
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
 
 import attrs
@@ -18,6 +19,7 @@ from actorsim.scenario.data.timestamps import Stamp, read_start, resolve, split_
 from actorsim.scenario.messages import quoted
 
 _LONGEST_CELL = 100
+_MORNING = 4
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -30,6 +32,8 @@ class Converted:
     dated: bool = False
     clock_hours: float | None = None
     """For times of day on an unknown day: the longest step from one row to the next."""
+    late_start: str | None = None
+    """A value for the option `start`, if the column as arrival times would begin long after 0."""
 
 
 def convert(cells: Mapping[int, Cell], table: Table, options: Options) -> Converted:
@@ -62,11 +66,19 @@ def convert(cells: Mapping[int, Cell], table: Table, options: Options) -> Conver
             f"{example(durations)} is a duration, but {example(numbers)} has no unit. "
             "Give the unit of plain numbers, as in unit='minutes'."
         )
-    if options.start and not (stamps or durations):
-        raise InputError(f"start= is for timestamps, but {example(numbers)} is a plain number")
+    if options.start is not None and isinstance(options.start, str) == bool(numbers):
+        raise InputError(
+            f"start={options.start!r} must be written like {example(numbers or cells)}"
+        )
     values = _numbers(numbers, table, options)
+    late_start = _late_start(values) if options.start is None else None
+    if isinstance(options.start, int | float):
+        # In decimal digits, as floats near a Unix time have only a few places left.
+        zero = Decimal(repr(options.start))
+        values = {row: float(Decimal(repr(value)) - zero) for row, value in values.items()}
+        options = attrs.evolve(options, start=None)
     if not (stamps or durations or options.unit):
-        return Converted(values)
+        return Converted(values, late_start=late_start)
     if options.time_unit is None:
         raise InputError(
             f"to convert {example(cells)}, the model needs a unit of time. Set time_unit = "
@@ -80,7 +92,16 @@ def convert(cells: Mapping[int, Cell], table: Table, options: Options) -> Conver
         # Through the decimal digits, so that 0.1 hours is exactly 6 minutes.
         durations |= {row: Fraction(repr(value)) * scale for row, value in values.items()}
     of_day = all(":" in as_text(cell) for cell in cells.values())
-    return _from_seconds({row: durations[row] for row in cells}, unit, options, of_day)
+    if of_day and options.start is None and min(durations.values()) >= _MORNING * 3600:
+        late_start = f"'{int(min(durations.values()) // 3600):02}:00'"
+    converted = _from_seconds({row: durations[row] for row in cells}, unit, options, of_day)
+    return attrs.evolve(converted, late_start=late_start)
+
+
+def _late_start(values: Mapping[int, float]) -> str | None:
+    # Unix times, and dates that a spreadsheet saved as its count of days since 1900.
+    first, last = min(values.values(), default=0), max(values.values(), default=0)
+    return f"{first:.15g}" if first > 30_000 and last < first * 1.1 else None
 
 
 def _plain(text: str) -> str:
@@ -132,7 +153,7 @@ def _from_seconds(
     elif options.overnight is None and of_day and max(seconds.values()) < DAY:
         steps = (abs(b - a) for a, b in itertools.pairwise(map(float, seconds.values())))
         clock_hours = max(steps, default=0) / 3600
-    start = read_duration(options.start, options.clock or "h:m") if options.start else 0
+    start = read_duration(str(options.start), options.clock or "h:m") if options.start else 0
     if start is None:
         raise InputError(f"start={quoted(options.start)} must be a time of day, as the column is")
     values = {}

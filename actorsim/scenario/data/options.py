@@ -16,7 +16,7 @@ _CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd"), "clock":
 class Options:
     time_unit: str | None = None
     unit: str | None = None
-    start: str | None = None
+    start: str | float | None = None
     timezone: str | None = None
     date_order: str | None = None
     clock: str | None = None
@@ -44,7 +44,9 @@ def _check(name: str, value: Any) -> Any:
     is_number = type(value) in (int, float) and math.isfinite(value)
     if name == "start" and hasattr(value, "isoformat"):
         return value.isoformat()
-    if name == "overnight":
+    if name == "start":
+        fits, wanted = is_number or isinstance(value, str), "a number, or a time in quotes"
+    elif name == "overnight":
         fits, wanted = isinstance(value, bool), "True or False"
     elif name == "max_megabytes":
         fits, wanted = is_number and 0 < value < 1e9, "a positive number"

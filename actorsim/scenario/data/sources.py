@@ -58,8 +58,6 @@ class Sources:
     def arrival_times(self, times: Column) -> list[float]:
         """Sort a column that is a Generator's `times`, and note its order for `sequence`."""
         rows = times.rows_by_time()
-        if times.converted.values[rows[0]] < 0:
-            raise InputError(f"{times.place} row {rows[0]} is before time 0")
         orders = self._orders.setdefault(times.source, [])
         if rows not in orders:
             orders.append(rows)

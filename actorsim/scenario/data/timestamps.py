@@ -78,7 +78,7 @@ def resolve(stamps: Mapping[int, Stamp], options: Options) -> dict[int, datetime
 
 def read_start(options: Options, first: datetime) -> datetime:
     """Read the option `start`. What it leaves out is taken from the earliest timestamp."""
-    text = options.start or ""
+    text = str(options.start)
     stamp = split_stamp(text) or split_stamp(f"{first.date().isoformat()} {text}")
     day = stamp and _date(stamp.day, options.date_order or "ymd")
     if stamp is None or day is None:

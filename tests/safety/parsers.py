@@ -1,0 +1,93 @@
+"""Each parser as a function of bytes, with valid samples to mutate. Shared with fuzz.py."""
+
+import contextlib
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Callable
+from typing import NamedTuple
+
+import actorsim.scenario.data.workbook  # noqa: F401  (so that the fuzzer instruments it)
+from actorsim.errors import ActorsimError
+from actorsim.scenario import column
+
+_WORDS = """
+    0 -1 1e308 1e-320 1e999 nan inf true None [] {} '' "" ** , ; : . = ( ) [ ]
+    99999999999999999999 0.5 lambda é \u2212 ² ٣ \ufeff \x1b \\ Z +01:00 PM Mar
+    01/02/2026 0001-01-01 9999-12-31 24:00 1,234 days min Total null
+"""
+WORDS = [word.encode() for word in (*_WORDS.split(), *"\n\t\r \0\u00a0")]
+OPTIONS = (
+    {},
+    {"decimal": ",", "missing": "skip", "date_order": "mdy"},
+    {"clock": "m:s", "unit": "h", "missing": 0},
+    {"timezone": "Europe/Paris", "start": "2026-03-01 08:00"},
+    {"overnight": True, "start": "08:00", "clock": "h:m"},
+    {"sort_by": "y", "date_order": "dmy"},
+    {"start": 5, "unit": "weeks"},
+    {"start": "00:00", "sort_by": "x"},
+)
+
+
+def read_column(content, folder):
+    # The first byte chooses the options.
+    (folder / "data.csv").write_bytes(content[1:])
+    options = OPTIONS[sum(content[:1]) % len(OPTIONS)]
+    values = column(folder / "data.csv", "x", time_unit="minutes", **options)
+    assert all(type(value) is float and math.isfinite(value) for value in values)
+
+
+def read_workbook(content, folder):
+    # Mutating the zip itself would only ever break its checksum.
+    import openpyxl
+
+    blank = folder / "blank.xlsx"
+    if not blank.exists():
+        book = openpyxl.Workbook()
+        for row, style in enumerate(("yyyy-mm-dd h:mm", "[h]:mm:ss"), 1):
+            book.active.cell(row, 1, 1).number_format = style
+        book.save(blank)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(blank) as source, zipfile.ZipFile(packed, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, _SHEET % content if "sheet1" in name else source.read(name))
+    read_column(b"0" + packed.getvalue(), folder)
+
+
+_SHEET = (
+    b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData>'
+    b'<row r="1"><c r="A1" t="str"><v>x</v></c></row>%s</sheetData></worksheet>'
+)
+
+
+class Parser(NamedTuple):
+    read: Callable
+    samples: list[bytes]
+
+
+PARSERS = {
+    "column": Parser(
+        read_column,
+        [
+            b"0x,y\n1.5,2\n3e2,4\n",
+            "1Title\n\ny;x\né;1.234,5\n2;7\n".encode("cp1252"),
+            b"0" + "x\ty\n0:04:30\t1\n1 h 30 min\t2\nPT4M\t3\n".encode("utf-16"),
+            b"0x\n2026-03-02T08:15:00.5+01:00\n2026-03-02 09:00Z\n",
+            b'3y,x\n1,13/03/2026 8:15 PM\n2,"Mar 14, 2026 08:00"\n',
+            b"4x\n23:50\n00:05\n",
+            b"5x,y\n1,02.03.26 08:00\n2,01.03.26 08:00\n",
+            b"6x\n7\n8.5\n",
+        ],
+    ),
+    "workbook": Parser(
+        read_workbook,
+        [b'<row r="2"><c r="A2" s="%d"><v>46083.25</v></c></row>' % style for style in range(3)],
+    ),
+}
+
+
+def feed(name, content, folder):
+    """Give a parser some bytes, which it must read or refuse with a message."""
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(ActorsimError):
+        PARSERS[name].read(content, folder)
