@@ -23,6 +23,7 @@ _KEYS: dict[str, tuple[type, str]] = {
     "imports": (list, 'a list, such as ["machines.py"]'),
     "parameters": (dict, "a table: [parameters]"),
     "run": (dict, "a table: [run]"),
+    "limits": (dict, "a table: [limits]"),
     "nodes": (dict, "tables such as [nodes.door], in single brackets"),
 }
 # tomllib needs quadratic time and memory for a key of many parts.
@@ -48,6 +49,7 @@ class Document:
     imports: list[str] = attrs.Factory(list)
     parameters: dict[str, Any] = attrs.Factory(dict)
     run: dict[str, Any] = attrs.Factory(dict)
+    limits: dict[str, Any] = attrs.Factory(dict)
     nodes: dict[str, dict[str, Any]] = attrs.Factory(dict)
 
 

@@ -24,8 +24,8 @@ def parse_value(text: str) -> Any:
 
 
 def apply_overrides(document: Document, values: Mapping[str, Any]) -> Document:
-    """Return a copy of `document` with each `parameter` or `node.key` replaced."""
-    parameters, nodes = dict(document.parameters), dict(document.nodes)
+    """Return a copy of `document` with each `parameter`, `node.key` or `limits.name` replaced."""
+    parameters, nodes, limits = dict(document.parameters), dict(document.nodes), document.limits
     for written, value in values.items():
         name = unicodedata.normalize("NFC", written).strip()
         if isinstance(value, str):
@@ -37,9 +37,11 @@ def apply_overrides(document: Document, values: Mapping[str, Any]) -> Document:
             parameters[name] = value
         elif keys and node in nodes:
             nodes[node] = _replace(nodes[node], keys, value, name)
+        elif keys and node == "limits":
+            limits = _replace(limits, keys, value, name)
         else:
             raise InputError(f"cannot set {quoted(name)}: {_why_not(document, node, keys)}")
-    return attrs.evolve(document, parameters=parameters, nodes=nodes)
+    return attrs.evolve(document, parameters=parameters, nodes=nodes, limits=limits)
 
 
 def _replace(table: Any, keys: list[str], value: Any, name: str) -> dict[str, Any]:

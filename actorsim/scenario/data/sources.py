@@ -4,13 +4,14 @@ import functools
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from actorsim.errors import InputError
-from actorsim.scenario.data.columns import Column, Name, read_column, read_log
-from actorsim.scenario.data.options import Options
 from actorsim.scenario.decoding import locate
 from actorsim.scenario.messages import quoted
+
+if TYPE_CHECKING:  # The readers are imported only by a scenario that has a data file.
+    from actorsim.scenario.data.columns import Column, Name
 
 
 class Sources:
@@ -27,14 +28,16 @@ class Sources:
     def functions(self, others: Mapping[str, Callable[..., Any]]) -> dict[str, Callable[..., Any]]:
         """Return `others` together with the functions that read files."""
 
-        def column(path: str, name: Name, **options: Any) -> Column:
+        def column(path: str, name: "Name", **options: Any) -> "Column":
+            from actorsim.scenario.data.columns import read_column
+
             result: Column = self._read(read_column, path, (name,), options)
             self._note_origin(result.converted.origin, path)
             return result
 
         def arrival_log(
             path: str,
-            time: Name,
+            time: "Name",
             *,
             kind: str | None = None,
             priority: str | None = None,
@@ -42,6 +45,8 @@ class Sources:
             attributes: Mapping[str, str] | None = None,
             **options: Any,
         ) -> object:
+            from actorsim.scenario.data.columns import read_log
+
             names = (time, kind, priority, service, attributes)
             log, origin = self._read(read_log, path, names, options)
             self._note_origin(origin, path)
@@ -55,7 +60,10 @@ class Sources:
             vars(function)["takes_words"] = True
         return {**others, "column": column, "arrival_log": arrival_log, "sequence": sequence}
 
-    def arrival_times(self, times: Column) -> list[float]:
+    def is_column(self, value: object) -> "TypeGuard[Column]":
+        return isinstance(value, list) and any(value is read for read in self._cache.values())
+
+    def arrival_times(self, times: "Column") -> list[float]:
         """Sort a column that is a Generator's `times`, and note its order for `sequence`."""
         rows = times.rows_by_time()
         orders = self._orders.setdefault(times.source, [])
@@ -64,7 +72,7 @@ class Sources:
         return [times.converted.values[row] for row in rows]
 
     def _in_step(self, values: Any) -> Any:
-        if not isinstance(values, Column) or values.source not in self._orders:
+        if not self.is_column(values) or values.source not in self._orders:
             return values
         rows, *others = self._orders[values.source]
         if others:
@@ -82,6 +90,8 @@ class Sources:
     def _read(
         self, read: Callable[..., Any], name: object, columns: tuple[Any, ...], given: Any
     ) -> Any:
+        from actorsim.scenario.data.options import Options
+
         if not isinstance(name, str):
             raise InputError(f"the data file must be a name in quotes, not {quoted(name)}")
         if "time_unit" in given:

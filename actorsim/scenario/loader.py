@@ -1,0 +1,211 @@
+"""Building a Scenario, with its network, from a file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from actorsim.distributions import FUNCTIONS
+from actorsim.errors import InputError, suggest
+from actorsim.files import StrPath
+from actorsim.kernel import Limits
+from actorsim.network import Network, Registry, build_template
+from actorsim.scenario.data.sources import Sources
+from actorsim.scenario.document import Document, read_document
+from actorsim.scenario.expression import Words, name_key
+from actorsim.scenario.imports import import_all
+from actorsim.scenario.messages import located, quoted, warn
+from actorsim.scenario.overrides import apply_overrides
+from actorsim.scenario.parameters import Parameters
+
+if TYPE_CHECKING:
+    from actorsim.experiment import Result
+
+# In [run] these are expressions. A string under any other key is a word, such as a scheduler.
+_NUMERIC_SETTINGS = (
+    *("until", "warmup", "drain", "replications", "seed", "confidence", "resolution"),
+    *("batches", "customers"),
+)
+
+
+@attrs.frozen
+class _Origin:
+    """What stays the same from one point of a sweep to the next."""
+
+    path: Path
+    registry: Registry
+    code: list[Path]
+    data: dict[str, Any] = attrs.Factory(dict)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Scenario:
+    """A scenario file, read and checked."""
+
+    path: Path
+    title: str
+    time_unit: str | None
+    text: str = attrs.field(repr=False)
+    """The file as written, without the overrides."""
+    parameters: dict[str, Any]
+    """Each parameter's number or, if it is none, what was written for it."""
+    overrides: dict[str, Any]
+    """The parameters and `node.key` settings that differ from the file."""
+    settings: dict[str, Any]
+    """The [run] table."""
+    limits: Limits = attrs.field(repr=False)
+    """The [limits] table, with the defaults for what it leaves out."""
+    network: Network = attrs.field(repr=False)
+    files: tuple[Path, ...] = attrs.field(repr=False)
+    """The Python files and data files that the scenario has read."""
+    _document: Document = attrs.field(repr=False)
+    _origin: _Origin = attrs.field(repr=False)
+
+    def with_values(self, values: Mapping[str, Any]) -> "Scenario":
+        """Return a copy with other values for parameters or `node.key` settings.
+
+        A string is read as on the command line, so it may be an expression.
+        """
+        return _build(self._document, self._origin, {**self.overrides, **values})
+
+    def run(self, **settings: Any) -> "Result":
+        """Run the experiment. `settings` replace those of the [run] table."""
+        from actorsim.experiment import run
+
+        return run(self, **settings)
+
+
+def load(
+    path: StrPath, overrides: Mapping[str, Any] | None = None, *, allow_imports: bool = True
+) -> Scenario:
+    """Read a scenario file. `overrides` replace parameters or `node.key` settings.
+
+    The file's `imports` are Python code, which runs now. `allow_imports=False` refuses a file that
+    has any, and nothing else in a scenario can run code.
+    """
+    path = Path(path)
+    registry = Registry()
+    with located(f"{path}:"):
+        document = read_document(path)
+        if document.imports and not allow_imports:
+            raise InputError(
+                f"imports {quoted(document.imports[0])}, which would run its code, and imports "
+                "are switched off"
+            )
+        modules, code = import_all(document.imports, path.parent)
+        for module in modules:
+            registry.add_module(module)
+    return _build(document, _Origin(path, registry, code), dict(overrides or {}))
+
+
+def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Scenario:
+    with located(f"{origin.path}:"):
+        document = apply_overrides(written, overrides)
+        sources = Sources(origin.path.parent, document.time_unit, origin.data)
+        functions = sources.functions(FUNCTIONS)
+        # Arrival times first, since they decide the order of other columns from the same file.
+        times = _arrival_times(document, Parameters(document.parameters, functions), sources)
+        parameters = Parameters(document.parameters, functions)
+        shown = {name: parameters.shown(name) for name in document.parameters}
+        settings = _settings(document.run, parameters)
+        limits = _limits(document.limits, parameters)
+        network = Network()
+        for name, table in document.nodes.items():
+            with located(f"[nodes.{name[:100]}]"):
+                values = {**table, **times.get(name, {})}
+                template, count = _node(values, document, parameters, origin.registry)
+            network.add(name, template, count=count)
+        network.blueprint(limits=limits)
+    for name in overrides:
+        if name in document.parameters and name_key(name) not in parameters.used:
+            warn(f"{origin.path}: nothing uses the parameter {name}, so it changes no result.")
+    return Scenario(
+        path=origin.path,
+        title=document.title or origin.path.stem,
+        time_unit=document.time_unit,
+        text=document.text,
+        parameters=shown,
+        overrides=overrides,
+        settings=settings,
+        limits=limits,
+        network=network,
+        files=(*origin.code, *sources.files),
+        document=written,
+        origin=origin,
+    )
+
+
+def _arrival_times(
+    document: Document, parameters: Parameters, sources: Sources
+) -> dict[str, dict[str, list[float]]]:
+    found = {}
+    for name, table in document.nodes.items():
+        for key, text in table.items():
+            if key.casefold() == "times" and isinstance(text, str):
+                try:
+                    value = parameters.evaluate(text)
+                except InputError:
+                    continue  # Reported when the node is built, if an expression is due at all.
+                if sources.is_column(value):
+                    with located(f"[nodes.{name[:100]}] {key}:"):
+                        found[name] = {key: sources.arrival_times(value)}
+    return found
+
+
+def _settings(table: Mapping[str, Any], parameters: Parameters) -> dict[str, Any]:
+    settings = {}
+    for written, value in table.items():
+        key = written.casefold()
+        if key in settings:
+            raise InputError(f"[run] has {key} twice, in different letter case")
+        if key in _NUMERIC_SETTINGS and isinstance(value, str):
+            with located(f"[run] {key}:"):
+                value = "auto" if value.casefold() == "auto" else parameters.evaluate(value)
+        settings[key] = value
+    return settings
+
+
+def _limits(table: Mapping[str, Any], parameters: Parameters) -> Limits:
+    known = attrs.fields_dict(Limits)
+    values = {}
+    with located("[limits]"):
+        for name, value in table.items():
+            if name not in known:
+                raise InputError(f"has no setting {quoted(name)}. {suggest(name, known)}")
+            values[name] = _whole(value, name, parameters)
+        return Limits(**values)
+
+
+def _whole(value: Any, key: str, parameters: Parameters) -> Any:
+    """Work out a value, and let 1e6 pass for a whole number. Its taker refuses what is none."""
+    if isinstance(value, str):
+        with located(f"{key}:"):
+            value = parameters.evaluate(value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _node(
+    table: Mapping[str, Any], document: Document, parameters: Parameters, registry: Registry
+) -> tuple[Any, int | None]:
+    values: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.casefold() if written.casefold() in ("type", "count") else written
+        if key in values:
+            raise InputError(f"has {key} twice, in different letter case")
+        # A parameter may hold a word, such as a policy. A node's name comes first.
+        named = isinstance(value, str) and value in parameters and value not in document.nodes
+        if named and isinstance(parameters.peek(value), Words):
+            value = str(parameters[value])
+        values[key] = value
+    type_name, count = values.pop("type", None), values.pop("count", None)
+    if not isinstance(type_name, str):
+        raise InputError('needs a type, such as type = "Queue". `actorsim templates` lists them.')
+    count = _whole(count, "count", parameters)
+
+    def evaluate(text: str) -> Any:
+        value = parameters.evaluate(text)
+        return list(value) if isinstance(value, list) else value
+
+    cls = registry.find(type_name)
+    return build_template(cls, values, evaluate=evaluate, registry=registry), count
