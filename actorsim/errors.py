@@ -23,6 +23,8 @@ class SimulationError(ActorsimError, RuntimeError):
     replication: int | None = None
     """Which replication failed, counting from 1."""
     seed: int | None = None
+    point: int | None = None
+    """Which point of a sweep failed, counting from 1."""
 
 
 class DeadlockError(SimulationError):

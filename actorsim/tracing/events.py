@@ -54,10 +54,10 @@ def fault_in(event: object) -> str:
         if type(event.get(key, ...)) not in types:
             return f'its "{key}" is {"of the wrong type" if key in event else "missing"}'
     try:
-        finite = math.isfinite(event["time"]) and math.isfinite(event.get("sent", 0))
+        finite = math.isfinite(0.0 + event["time"] + event.get("sent", 0) + event.get("due", 0))
     except (OverflowError, TypeError):
         finite = False
-    return "" if finite else "its time is not a finite number"
+    return "" if finite else "one of its times is not a finite number"
 
 
 def processes_of(event: Event) -> tuple[str, ...]:

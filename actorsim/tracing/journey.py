@@ -1,12 +1,15 @@
 """One customer's way through the network, worked out from the signals that carried it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import islice
 
 import attrs
 
 from actorsim.text import align, format_time
 from actorsim.tracing.events import Event
+
+_PAGE = 5000
 
 
 @attrs.frozen
@@ -31,18 +34,24 @@ class Journey:
 
     customer: int
     visits: tuple[Visit, ...]
-    events: tuple[Event, ...] = attrs.field(repr=False)
 
     def __str__(self) -> str:
-        blocking = any(visit.blocked for visit in self.visits)
+        return "\n".join(format_visits(self.visits))
+
+
+def format_visits(visits: Iterable[Visit]) -> Iterator[str]:
+    """Yield a table, or one after another for a customer that goes round and round."""
+    remaining = iter(visits)
+    while page := list(islice(remaining, _PAGE)):
+        blocking = any(visit.blocked for visit in page)
         rows = [["node", "arrived", "left", "time there", "of it blocked"]]
-        for visit in self.visits:
+        for visit in page:
             figures = (visit.arrived, visit.left, visit.duration, visit.blocked or None)
             rows.append([visit.node, *("-" if x is None else format_time(x) for x in figures)])
-        return align([row if blocking else row[:-1] for row in rows], "<>>>>")
+        yield align([row if blocking else row[:-1] for row in rows], "<>>>>")
 
 
-def visits_in(events: Iterable[Event]) -> tuple[Visit, ...]:
+def visits_in(events: Iterable[Event]) -> Iterator[Visit]:
     """Read the stays from one customer's events. Time on the way counts towards the sender."""
     visits: list[Visit] = []
     for event in events:
@@ -55,9 +64,12 @@ def visits_in(events: Iterable[Event]) -> tuple[Visit, ...]:
             elif not visits and sender is not None:
                 visits.append(Visit(sender, event["sent"], time))
             visits.append(Visit(receiver, time))
+            if len(visits) > 2 * _PAGE:  # the latest stay open to correction
+                yield from visits[:_PAGE]
+                del visits[:_PAGE]
         elif event["signal"] == "accepted":
             _hold_back(visits, receiver, time)
-    return tuple(visits)
+    yield from visits
 
 
 def _hold_back(visits: list[Visit], holder: str, time: float) -> None:

@@ -56,6 +56,20 @@ def details_of(event: Event) -> str:
     return printable(" ".join(filter(None, parts)).rstrip())
 
 
+def sentence(event: Event) -> str:
+    """Tell an event in one line that stands alone, among other programs' log lines."""
+    if event["event"] == "header":
+        return f"replication {event['replication']} with seed {event['seed']} began"
+    clock = f"t={format_time(event['time'])}"
+    if event["event"] == "end":
+        return f"{clock} run {event['outcome']}"
+    if event["event"] == "log":
+        return f"{clock} {printable(event['process'])}:{details_of(event).removeprefix('log:')}"
+    customer = "" if event["customer"] is None else f", customer {event['customer']}"
+    route = f"{event['sender'] or OUTSIDE} -> {event['receiver']}: {event['signal']}"
+    return f"{clock} {printable(route)} (id {event['id']}{customer}) {details_of(event)}".rstrip()
+
+
 class Columns:
     """Lays events out in columns, which widen when they must and never narrow again."""
 
@@ -124,6 +138,8 @@ class Columns:
 
     def _colour_of(self, name: str) -> str:
         if name not in self._colours:
+            if len(self._colours) > 10_000:  # a model may make up names without end
+                self._colours.clear()
             self._colours[name] = _PROCESS_COLOURS[len(self._colours) % len(_PROCESS_COLOURS)]
         return self._colours[name]
 

@@ -33,6 +33,14 @@ def field_pattern(key: str, number: int) -> re.Pattern[bytes]:
     return re.compile(rb'"%b"\s*:\s*%d\b' % (key.encode(), number))
 
 
+def ends_before(block: Block, time: float) -> bool:
+    """Tell from its last line alone that a block is all earlier than `time`."""
+    try:
+        return bool(json.loads(block.data.rpartition(b"\n")[2])["time"] < time)
+    except (ValueError, RecursionError, LookupError, TypeError):
+        return False
+
+
 class Reader:
     """A trace on disk, plain or gzipped. Each pass over it opens it afresh."""
 

@@ -1,15 +1,20 @@
 """Choosing events by process, signal name and time, for writing and for reading alike."""
 
+import fnmatch
 import math
 import re
 from collections.abc import Collection, Iterable
+from numbers import Integral
 from typing import Any
 
 from actorsim.errors import InputError, suggest
+from actorsim.kernel.observer import name_pattern
 from actorsim.text import format_time, printable
 from actorsim.tracing.events import Event, processes_of
 
 Patterns = str | Iterable[str] | None
+
+_REMEMBERED = 10_000  # a model may make up names without end
 
 
 class Names(dict[str | None, bool]):
@@ -27,7 +32,8 @@ class Names(dict[str | None, bool]):
 
     def __missing__(self, name: str) -> bool:
         fits = not self.patterns or any(each.fullmatch(name) for each in self._expressions)
-        self[name] = fits
+        if len(self) < _REMEMBERED:
+            self[name] = fits
         return fits
 
     def unmatched(self, names: Collection[str]) -> list[str]:
@@ -40,12 +46,9 @@ class Names(dict[str | None, bool]):
 
 
 def _compile(pattern: str, parts: bool) -> re.Pattern[str]:
-    # Not fnmatch: the brackets of "queue[0]" must stand for themselves.
-    first, *rest = (re.escape(piece).replace(r"\?", ".") for piece in pattern.split("*"))
-    # Atomic groups keep a pattern with many stars from backtracking without end.
-    middle = "".join(f"(?>.*?{piece})" for piece in rest[:-1])
-    last = f".*{rest[-1]}" if rest else ""
-    return re.compile(first + middle + last + (r"([.\[].*)?" if parts else ""), re.DOTALL)
+    if parts:
+        return re.compile(name_pattern([pattern]))
+    return re.compile(fnmatch.translate(pattern.replace("[", "[[]")))  # brackets are plain text
 
 
 class Selection:
@@ -104,3 +107,9 @@ def _bound(name: str, value: float | None, default: float) -> float:
     except (TypeError, OverflowError):
         pass
     raise InputError(f"the {name} of the time window must be a number, not {value!r}")
+
+
+def whole_number(name: str, value: object, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return int(value)

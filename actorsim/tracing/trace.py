@@ -1,9 +1,9 @@
 """The questions that can be put to a trace."""
 
-from collections import Counter
+import re
+from collections import Counter, deque
 from collections.abc import Iterator
-from itertools import islice
-from numbers import Integral
+from itertools import chain, islice
 
 from actorsim.errors import InputError
 from actorsim.files import StrPath
@@ -11,8 +11,11 @@ from actorsim.tracing.causes import chain_of_causes
 from actorsim.tracing.difference import Difference, first_difference
 from actorsim.tracing.events import SHOWN, Event
 from actorsim.tracing.journey import Journey, visits_in
-from actorsim.tracing.reader import Reader, field_pattern
-from actorsim.tracing.selection import Patterns, Selection
+from actorsim.tracing.reader import Block, Reader, ends_before, field_pattern
+from actorsim.tracing.selection import Patterns, Selection, whole_number
+
+DEPTH = 20
+_DELIVERY = re.compile(rb'"event"\s*:\s*"signal"')
 
 Route = tuple[str | None, str, str]
 """A sender, a receiver and a signal name."""
@@ -52,7 +55,9 @@ class Trace:
         selection = Selection(process, signal, start, end)
         if "processes" in self.header:
             selection.check_processes(self.header["processes"])
-        return self._select(selection, None if customer is None else _whole("customer", customer))
+        return self._select(
+            selection, None if customer is None else whole_number("customer", customer)
+        )
 
     def summary(
         self,
@@ -76,20 +81,34 @@ class Trace:
 
     def journey(self, customer: int) -> Journey:
         """Tell where a customer went, and how long it stayed at each node."""
-        events = tuple(self.events(customer=customer))
-        self._warn_of_filters("the journey may have gaps")
-        if not events:
-            raise InputError(f"{self._reader.name} holds nothing about customer {customer}")
-        return Journey(customer, visits_in(events), events)
+        return Journey(customer, tuple(visits_in(self.about_customer(customer))))
 
-    def why(self, id: int, depth: int | None = 20) -> list[Event]:
+    def about_customer(self, customer: int) -> Iterator[Event]:
+        """Yield all events of a customer that the trace knows, and refuse any other."""
+        events = self.events(customer=customer)
+        self._warn_of_filters("the journey may have gaps")
+        for first in events:
+            return chain([first], events)
+        raise InputError(f"{self._reader.name} holds nothing about customer {customer}")
+
+    def last(self) -> Event:
+        """Return the last delivery: in a failed run, the one that failed."""
+        latest: deque[Block] = deque(maxlen=1)
+        latest.extend(block for block in self._reader.blocks() if _DELIVERY.search(block.data))
+        for block in latest:
+            for event in reversed(self._reader.parse(block)):
+                if event["event"] == "signal":
+                    return event
+        raise InputError(f"{self._reader.name} holds no delivery")
+
+    def why(self, id: int, depth: int | None = DEPTH) -> list[Event]:
         """List a signal, then its nearest `depth` causes, each the cause of the one before."""
-        length = None if depth is None else _whole("depth", depth) + 1
+        length = None if depth is None else whole_number("depth", depth) + 1
         return list(islice(self.causes(id), length))
 
     def causes(self, id: int) -> Iterator[Event]:
         """Yield a signal and then its causes, back to the start of the run."""
-        return chain_of_causes(self._reader, _whole("id", id))
+        return chain_of_causes(self._reader, whole_number("id", id))
 
     def diff(self, other: "Trace | StrPath", context: int = 10) -> Difference | None:
         """Find the first delivery at which `other` parts from this trace; None if none does."""
@@ -97,12 +116,14 @@ class Trace:
             other = Trace(other)
         for trace in (self, other):
             trace._warn_of_filters("only what they let through is compared")
-        return first_difference(self, other, _whole("context", context))
+        return first_difference(self, other, whole_number("context", context))
 
     def _select(self, selection: Selection, customer: int | None) -> Iterator[Event]:
         pattern = None if customer is None else field_pattern("customer", customer)
         for block in self._reader.blocks():
             if pattern and not pattern.search(block.data):
+                continue
+            if selection.start > 0 and ends_before(block, selection.start):
                 continue
             for event in self._reader.parse(block):
                 if event["event"] not in SHOWN:
@@ -115,9 +136,3 @@ class Trace:
     def _warn_of_filters(self, consequence: str) -> None:
         if self.header.get("filters"):
             self._reader.warn(f"was written with filters, so {consequence}")
-
-
-def _whole(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
-        raise InputError(f"{name} must be a whole number, 0 or more, not {value!r}")
-    return int(value)

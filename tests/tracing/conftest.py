@@ -1,7 +1,20 @@
 import gzip
 import json
+from collections import namedtuple
 
 import pytest
+
+from actorsim.cli import main
+
+Outcome = namedtuple("Outcome", "status out err")
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Run a command line in a folder of its own."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    return lambda *words: Outcome(main([str(word) for word in words]), *capsys.readouterr())
 
 
 @pytest.fixture

@@ -1,0 +1,23 @@
+"""The first signals of a run as a sequence chart, without a file in between."""
+
+from typing import Any
+
+from actorsim.network import Simulation
+from actorsim.tracing.chart import sequence_chart
+from actorsim.tracing.events import Event
+from actorsim.tracing.recorder import Recorder
+from actorsim.tracing.selection import Selection
+
+
+def opening_chart(
+    network: Any, signals: int = 40, until: float | None = None, **settings: Any
+) -> str:
+    """Draw the first `signals` deliveries, up to `until`, as SVG. `settings` go to Simulation."""
+    events: list[Event] = []
+    simulation = Simulation(network, observers=[Recorder(Selection(), events.append)], **settings)
+    for _ in range(signals):
+        waiting = simulation.process_list()
+        if not waiting or (until is not None and waiting[0][1][0].time > until):
+            break
+        simulation.step()
+    return sequence_chart(events, processes=list(simulation.processes))

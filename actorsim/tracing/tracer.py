@@ -1,0 +1,135 @@
+"""Tracing one replication to a file, a stream or a logger."""
+
+import io
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, Self
+
+from actorsim.errors import InputError
+from actorsim.files import check_writable
+from actorsim.tracing.events import FORMAT, Event
+from actorsim.tracing.payloads import as_text, plain
+from actorsim.tracing.recorder import Recorder
+from actorsim.tracing.selection import Patterns, Selection, whole_number
+from actorsim.version import VERSION
+
+MOST_NAMES = 10_000
+"""A header lists the processes only if there are no more than this."""
+
+
+class _OutputFailed(BaseException):
+    """Carries an output's error past the kernel, which would blame it on the model."""
+
+
+class Tracer(Recorder):
+    """Traces one replication: `net.run(trace=Tracer(...))`, or as an observer of a Simulation.
+
+    `to` is a path for JSON Lines (gzipped if it ends in .gz); "-" or an open text stream for
+    aligned lines; or a structlog or `logging` logger. The filters are those of `Trace.events`.
+    `replication` and `point` (of a sweep) count from 1, and tell `run` which one to trace.
+    """
+
+    def __init__(
+        self,
+        to: Any,
+        *,
+        process: Patterns = None,
+        signal: Patterns = None,
+        start: float | None = None,
+        end: float | None = None,
+        replication: int = 1,
+        point: int = 1,
+    ) -> None:
+        super().__init__(Selection(process, signal, start, end), self._write)
+        self.to = to
+        self.replication = whole_number("the replication to trace", replication, least=1)
+        self.point = whole_number("the point to trace", point, least=1)
+        self._to_file = isinstance(to, str | os.PathLike) and to != "-"
+        if not (self._to_file or _is_stream_or_logger(to)):
+            raise InputError(
+                f'a trace goes to a path, "-", a text stream or a logger, not {as_text(to)}'
+            )
+        self._about: dict[str, Any] = {}
+        self._cleanup: ExitStack | None = None
+        self._simulation: Any = None
+        self._output: Callable[[Event], None] | None = None
+
+    def check(self, replications: int, points: int = 1) -> None:
+        """Refuse, before a run, to trace what it does not have, or to where nothing can go."""
+        for noun, wanted, count in (
+            ("replication", self.replication, replications),
+            ("point", self.point, points),
+        ):
+            if wanted > count:
+                raise InputError(f"cannot trace {noun} {wanted}: the run has only {count}")
+        if self._to_file:
+            check_writable(self.to)
+
+    def about(self, **facts: object) -> Self:
+        """Add facts to the header of the next trace."""
+        self._about = plain(facts)
+        return self
+
+    def __enter__(self) -> Self:
+        if self._cleanup is not None:
+            raise InputError("this Tracer is in use already; each run at one time needs its own")
+        self._cleanup, self._simulation = ExitStack(), None
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        try:
+            with self._cleanup or ExitStack():
+                if isinstance(error, _OutputFailed):
+                    raise error.args[0] from None
+                if self._output is not None:
+                    self._output(self._ending(error))
+        except OSError as failure:
+            if self._to_file and failure.filename is None:
+                failure.filename = os.fsdecode(self.to)
+            raise
+        finally:
+            self._cleanup = self._simulation = self._output = None
+            self._about = {}
+
+    def began(self, simulation: Any) -> None:
+        from actorsim.tracing.outputs import open_output  # structlog is slow to import
+
+        if self._to_file and (self._cleanup is None or self._simulation is not None):
+            raise InputError(
+                "a trace file holds one run, and must be closed after it. Write: "
+                "with Tracer(path) as tracer: Simulation(network, observers=[tracer]).run(...)"
+            )
+        names = list(simulation.processes)
+        self._selection.check_processes(names)
+        self._output = open_output(self.to, names, self._cleanup or ExitStack())
+        self._simulation = simulation
+        header = {"format": FORMAT, "event": "header", "version": VERSION}
+        header |= {"seed": simulation.seed, "replication": simulation.replication, **self._about}
+        header["filters"] = self._selection.as_json()
+        if len(names) <= MOST_NAMES:
+            header["processes"] = names
+        self._write(header)
+
+    def _write(self, event: Event) -> None:
+        if self._output is not None:
+            try:
+                self._output(event)
+            except Exception as error:
+                if self._cleanup is None:
+                    raise
+                raise _OutputFailed(error) from None
+
+    def _ending(self, error: BaseException | None) -> Event:
+        ending = {"event": "end", "time": self._simulation.now, "outcome": "finished"}
+        if isinstance(error, Exception):
+            return {**ending, "outcome": "failed", "error": as_text(str(error))}
+        return ending if error is None else {**ending, "outcome": "interrupted"}
+
+
+def _is_stream_or_logger(to: Any) -> bool:
+    if isinstance(to, str):
+        return True
+    if isinstance(to, io.RawIOBase | io.BufferedIOBase):
+        return False
+    return hasattr(to, "isEnabledFor") or hasattr(to, "bind") or hasattr(to, "isatty")
