@@ -13,6 +13,20 @@ def opening_chart(
     network: Any, signals: int = 40, until: float | None = None, **settings: Any
 ) -> str:
     """Draw the first `signals` deliveries, up to `until`, as SVG. `settings` go to Simulation."""
+    events, processes = _opening(network, signals, until, settings)
+    return sequence_chart(events, processes=processes)
+
+
+def opening_events(
+    network: Any, signals: int = 40, until: float | None = None, **settings: Any
+) -> list[Event]:
+    """Return the same deliveries as the lines of a trace, which a stored result can keep."""
+    return _opening(network, signals, until, settings)[0]
+
+
+def _opening(
+    network: Any, signals: int, until: float | None, settings: dict[str, Any]
+) -> tuple[list[Event], list[str]]:
     events: list[Event] = []
     simulation = Simulation(network, observers=[Recorder(Selection(), events.append)], **settings)
     for _ in range(signals):
@@ -20,4 +34,4 @@ def opening_chart(
         if not waiting or (until is not None and waiting[0][1][0].time > until):
             break
         simulation.step()
-    return sequence_chart(events, processes=list(simulation.processes))
+    return events, list(simulation.processes)

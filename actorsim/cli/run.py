@@ -1,0 +1,98 @@
+"""`actorsim run`: run a scenario's experiment, and print the result."""
+
+import contextlib
+import os
+import shlex
+import sys
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from actorsim.cli.options import scenario_options
+from actorsim.cli.progress import progress_bar
+from actorsim.cli.settings import number_or_text, setting_options
+from actorsim.cli.terminal import say
+from actorsim.cli.trace_options import trace_options
+from actorsim.errors import InputError
+from actorsim.files import check_writable
+
+if TYPE_CHECKING:
+    from actorsim.scenario import Scenario
+    from actorsim.tracing import Tracer
+
+
+class _RunCommand(click.Command):
+    """Remembers its command line, which results keep so that they can be made again."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["command"] = shlex.join(["actorsim", "run", *args])
+        return super().parse_args(ctx, args)
+
+
+@click.command("run", cls=_RunCommand)
+@setting_options
+@click.option("--jobs", metavar="N", help='Use up to N processes; "auto" is one for each core.')
+@click.option("--cluster", metavar="ADDRESS", help="Run replications on this Dask scheduler.")
+@click.option("--json", "as_json", is_flag=True, help="Print every figure as JSON.")
+@click.option("--csv", metavar="FILE", help="Write a row for each point and metric.")
+@click.option("--records", metavar="FILE", help="Write a CSV row for each visit to a queue.")
+@click.option("--out", metavar="DIR", help="Keep results here; the same command resumes.")
+@trace_options
+@scenario_options
+def command(
+    scenario: "Scenario",
+    settings: dict[str, Any],
+    jobs: str | None,
+    cluster: str | None,
+    as_json: bool,
+    csv: str | None,
+    records: str | None,
+    out: str | None,
+    trace: "Tracer | None",
+) -> None:
+    """Run a scenario, and print its figures with confidence intervals.
+
+    Options overrule the scenario's [run] table.
+    """
+    from actorsim.experiment import run
+    from actorsim.experiment.table import as_text, format_warning
+
+    _check_outputs(scenario, {"--csv": csv, "--records": records})
+    # What a custom process prints must not end up inside the JSON.
+    model_output = contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout)
+    with model_output, progress_bar(trace is None or trace.to not in ("-", sys.stderr)) as progress:
+        result = run(
+            scenario,
+            jobs=None if jobs is None else number_or_text(jobs),  # type: ignore[arg-type]
+            cluster=cluster,
+            out=out,
+            records=records or False,
+            trace=trace,
+            progress=progress,
+            command=click.get_current_context().meta["command"],
+            **settings,
+        )
+    try:
+        print(result.to_json() if as_json else as_text(result, warnings=False), flush=True)
+    finally:  # also when the reader of stdout has left
+        for warning in result.warnings:
+            say(format_warning(warning))
+        if csv is not None:
+            result.to_csv(csv)
+
+
+def _check_outputs(scenario: "Scenario", outputs: Mapping[str, str | None]) -> None:
+    """Refuse, before the run, a file that can't be written or that would replace another."""
+    taken = {os.path.realpath(path): "read by the scenario" for path in scenario.files}
+    taken[os.path.realpath(scenario.path)] = "the scenario"
+    for flag, path in outputs.items():
+        if path is None:
+            continue
+        if not path or path.startswith("-"):
+            raise InputError(f'{flag} needs a file name, not "{path}"')
+        check_writable(path)
+        real = os.path.realpath(path)
+        if real in taken and real != os.devnull:
+            raise InputError(f"{flag} would overwrite {path}, which is {taken[real]}")
+        taken[real] = f"the {flag} file"

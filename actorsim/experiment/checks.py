@@ -1,0 +1,164 @@
+"""The reasons not to trust a point's figures."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from actorsim.experiment.columns import Array, Chunk, stack
+from actorsim.experiment.point import Point
+from actorsim.experiment.selection import matching
+from actorsim.stats.correlation import between_batches, chance_if_independent
+from actorsim.stats.warmup import is_growing
+from actorsim.text import format_number
+from actorsim.theory.traffic import Load
+
+_NAMED = 5
+
+
+def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool) -> Iterator[str]:
+    """Yield a sentence for each reason."""
+    trends = stack([each.trend for each in chunk.extras.values() if each.trend is not None])
+    yield from overloads(loads)
+    yield from _growth(point, trends)
+    yield from _leftovers(point)
+    yield from _idle(point)
+    if point.pilot is not None and point.pilot.unsettled:
+        yield (
+            f"the run is too short to settle: {_some(point.pilot.unsettled)} still drifted in the "
+            "pilot runs, so the figures depend on the start. Make it longer."
+        )
+    if point.settings.batches:
+        yield from _correlation(point, trends)
+        yield from _only_at_the_end(point, chunk)
+    else:
+        yield from _gaps(point)
+    if point.settings.precision and not precise:
+        reached = [f"{name} is {point[name]}" for name in point.settings.precision]
+        yield (
+            f"the precision was not reached within {point.replications:,} replications: "
+            f"{_some(reached)}. Raise max_replications."
+        )
+    if off := [name for name in point.metrics.exact if point[name].disagrees]:
+        yield f"theory disagrees with {_some(off)}. The warm-up or the run may be too short."
+    told = Counter(text for each in chunk.extras.values() for text in each.warnings)
+    for text, count in list(told.items())[:20]:
+        share = f" (in {count:,} of {point.replications:,} replications)"
+        yield text + share * (count < point.replications)
+    if len(told) > 20:
+        yield f"the model gave {len(told) - 20:,} more warnings"
+
+
+def general_doubts(points: Sequence[Point]) -> Iterator[str]:
+    """Yield the reasons that concern the whole experiment."""
+    settings = points[0].settings
+    if not settings.batches and all(point.replications == 1 for point in points):
+        yield "a single replication gives no confidence interval. Ask for several replications."
+    for pattern in settings.metrics:
+        if not any(matching([pattern], point.metrics) for point in points):
+            yield f'there is no metric "{pattern}" to show'
+
+
+def overloads(loads: Mapping[str, Load]) -> Iterator[str]:
+    """Tell of queues that are offered more work than they can do."""
+    over = [f"{name} ({format_number(load.load, 3)})" for name, load in loads.items() if load.over]
+    if over:
+        yield (
+            f"a load of 1 or more with unlimited room at {_some(over)}: such a queue is unstable, "
+            "so its figures depend on the length of the run"
+        )
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more
+
+
+def _growth(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
+    growing = []
+    for name, rows in trends.items():
+        node, level = point.shape.split(name)
+        if level == "queue_length" or (
+            level == "in_system" and f"{node}.queue_length.mean" not in point
+        ):
+            levels = rows.mean(axis=0)
+            if len(levels) > 10:
+                levels = np.array([part.mean() for part in np.array_split(levels, 10)])
+            if is_growing(levels):
+                growing.append(node)
+    if growing:
+        yield (
+            f"the queue at {_some(growing)} is still growing at the end, so its figures are "
+            "not those of a steady state"
+        )
+
+
+def _mean(point: Point, name: str) -> float:
+    return float(point.metrics.column(name).mean()) if name in point else math.nan
+
+
+def _leftovers(point: Point) -> Iterator[str]:
+    crowded = []
+    batches = point.settings.batches or 1
+    for node in point.shape.nodes:
+        inside = _mean(point, f"{node}.inside")
+        if inside >= 5:
+            counted = batches * _mean(point, f"{node}.served")
+            if inside > 0.05 * (inside + counted):
+                crowded.append(f"{node} ({inside:,.0f}, beside {counted:,.0f} served)")
+    if crowded:
+        yield (
+            f"many customers are still inside {_some(crowded)}, and their times are in no "
+            "figure. Run for longer, or drain."
+        )
+
+
+def _idle(point: Point) -> Iterator[str]:
+    idle = []
+    for node, kind in point.shape.nodes.items():
+        counter = f"{node}.count" if kind == "Sink" else f"{node}.arrived"
+        if _mean(point, counter) == 0 and not _mean(point, f"{node}.in_system.max") > 0:
+            idle.append(node)
+    if idle:
+        after = " after the warm-up" if point.warmup else ""
+        yield f"never visited{after}: {_some(idle)}"
+
+
+def _correlation(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
+    batches = point.settings.batches or 1
+    slow = [
+        name for name, rows in trends.items() if between_batches(rows.reshape(batches, -1)) > 0.1
+    ]
+    means = [name for name in point.metrics if name.endswith(".mean")]
+    for name in means:
+        column = point.metrics.column(name)
+        if np.isfinite(column).all() and chance_if_independent(column) * len(means) < 0.01:
+            slow.append(name.removesuffix(".mean"))
+    if slow:
+        yield (
+            f"successive batches are still correlated in {_some(list(dict.fromkeys(slow)))}, so "
+            "the intervals are too narrow. Use fewer batches or a longer run."
+        )
+
+
+def _only_at_the_end(point: Point, chunk: Chunk) -> Iterator[str]:
+    last = (point.settings.batches or 1) - 1
+    late = [name for name, debut in chunk.debuts.items() if debut == last]
+    if late := [name for name in late if name.endswith(".mean")]:
+        yield (
+            f"only the last batch has {_some(late)}. What a process records in finish() needs "
+            "replications."
+        )
+
+
+def _gaps(point: Point) -> Iterator[str]:
+    total = point.replications
+    patchy = []
+    for name in point.metrics if total > 1 else ():
+        if name.endswith(".mean") and ".busy_period." not in name:
+            missing = int(np.isnan(point.metrics.column(name)).sum())
+            if 0 < missing < total:
+                patchy.append(f"{name} ({total - missing:,} of {total:,})")
+    if patchy:
+        yield f"only some replications observed {_some(patchy)}, and the mean is over those"

@@ -1,0 +1,133 @@
+"""From a model and settings to the points that are to be run."""
+
+import itertools
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import attrs
+
+from actorsim.errors import InputError
+from actorsim.experiment.point import label_of
+from actorsim.experiment.settings import Settings, flatten
+from actorsim.kernel import Limits
+from actorsim.kernel.schedulers import make_scheduler
+from actorsim.network import Blueprint, Network
+
+if TYPE_CHECKING:
+    from actorsim.scenario import Scenario
+
+Model: TypeAlias = "Network | Scenario | Callable[..., Network]"
+
+_NOT_SETTINGS = ("jobs", "out")
+
+
+@attrs.frozen(eq=False)
+class Design:
+    """One point of an experiment, checked and ready to run."""
+
+    parameters: dict[str, Any]
+    swept: dict[str, Any]
+    blueprint: Blueprint
+    settings: Settings
+    limits: Limits
+
+
+def scenario_of(model: Model) -> "Scenario | None":
+    """Return the model if it is a scenario."""
+    if isinstance(model, Network) or callable(model):
+        return None
+    if not hasattr(model, "with_values"):
+        raise InputError(
+            "an experiment needs a Network, a function that returns one, or a scenario from "
+            f"actorsim.load(), not {model!r:.60}"
+        )
+    return model
+
+
+def read_settings(scenario: "Scenario | None", given: Mapping[str, Any]) -> Settings:
+    """Check the [run] table with the settings that overrule it."""
+    if scenario is None:
+        return Settings.read(given)
+    table = {key: value for key, value in scenario.settings.items() if key not in _NOT_SETTINGS}
+    if "cluster" in table:
+        raise InputError(f"{scenario.path}: [run] can't choose a cluster. Use --cluster.")
+    if isinstance(table.get("sweep"), Mapping):
+        # A value set from outside takes the place of the file's sweep over it.
+        axes = flatten(table["sweep"])
+        table["sweep"] = {key: axes[key] for key in axes if key not in scenario.overrides}
+        replaced = "sweep" in given or len(table["sweep"]) < len(axes)
+        if replaced and isinstance(table.get("baseline"), Mapping):
+            del table["baseline"]
+    try:
+        return Settings.read(table, given)
+    except InputError as error:
+        if _complaint(table) == str(error):
+            raise InputError(f"{scenario.path}: [run] {error}") from None
+        raise
+
+
+def _complaint(table: Mapping[str, Any]) -> str:
+    try:
+        Settings.read(table)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def folder_in(scenario: "Scenario") -> Path | None:
+    """Return the folder that a scenario wants its results in."""
+    name = scenario.settings.get("out")
+    if name is None:
+        return None
+    home = scenario.path.parent
+    if isinstance(name, str) and "\0" not in name:
+        folder = home / name
+        if folder.resolve().is_relative_to(home.resolve()):
+            return folder
+    raise InputError(
+        f"{scenario.path}: [run] out must name a folder inside the scenario's own. "
+        "--out can name any."
+    )
+
+
+def designs(
+    model: Model, settings: Settings, given: Mapping[str, Any], limits: Limits | None
+) -> list[Design]:
+    """Build every point, so that a bad one is refused before any is run."""
+    make_scheduler(settings.scheduler)
+    made = []
+    for values in itertools.product(*settings.sweep.values()):
+        swept = dict(zip(settings.sweep, values, strict=True))
+        try:
+            made.append(_design(model, swept, settings, given, limits))
+        except InputError as error:
+            if swept:
+                error.args = (f"at {label_of(swept)}: {error}",)
+            raise
+    return made
+
+
+def _design(
+    model: Model,
+    swept: dict[str, Any],
+    settings: Settings,
+    given: Mapping[str, Any],
+    limits: Limits | None,
+) -> Design:
+    parameters: dict[str, Any] = {}
+    network: object
+    if (scenario := scenario_of(model)) is not None:
+        varied = scenario.with_values(swept) if swept else scenario
+        if varied.settings != scenario.settings:  # Its expressions may use a swept parameter.
+            settings = read_settings(varied, {**given, "sweep": settings.sweep})
+        parameters = {**varied.overrides, **swept, **varied.parameters}
+        network, limits = varied.network, limits or varied.limits
+    elif isinstance(model, Network):
+        network, parameters = model.with_values(swept) if swept else model, swept
+    elif callable(model):
+        network, parameters = model(**swept), swept
+    if not isinstance(network, Network):
+        raise InputError(f"the model's function must return a Network, not {network!r:.60}")
+    limits = limits or Limits()
+    return Design(parameters, swept, network.blueprint(limits=limits), settings, limits)

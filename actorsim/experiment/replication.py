@@ -1,0 +1,167 @@
+"""Running some replications of one model, here or on a worker."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import attrs
+
+from actorsim.errors import ActorsimError, InputError, SimulationError
+from actorsim.experiment.columns import Chunk, Course, Extras, Rows
+from actorsim.experiment.settings import Settings
+from actorsim.experiment.survey import Grid, Survey
+from actorsim.kernel import Limits, Observer
+from actorsim.network import Blueprint, Simulation
+from actorsim.text import format_time
+
+SLICES_OF_A_BATCH = 8
+_PILOT_SLICES = 500
+_SERIES_SLICES = 200
+_TREND_SLICES = 10
+_MOST_LEVELS = 200
+
+
+@attrs.frozen(eq=False)
+class Task:
+    """All that a worker needs to run any replication of one point."""
+
+    blueprint: Blueprint
+    settings: Settings
+    limits: Limits
+    pilot: bool = False
+    """Whether only the course of the levels is wanted."""
+    detailed: int = 0
+    """How many replications, from the first, keep what plots need."""
+
+
+@attrs.frozen
+class Outcome:
+    """The replications that ended well, and the error of the next if one did not."""
+
+    chunk: Chunk
+    seconds: float = 0.0
+    error: BaseException | None = None
+
+
+def execute(
+    task: Task,
+    numbers: range,
+    pulse: Callable[[float], object],
+    *,
+    seconds: float = float("inf"),
+    observers: Callable[[int], Sequence[Observer]] | None = None,
+) -> Outcome:
+    """Run replications, and start no more after `seconds`.
+
+    During a long one, `pulse` is told again and again how many are done, with a fraction.
+    """
+    began = time.perf_counter()
+    settings = task.settings
+    until, drain, customers = settings.until, settings.drain, settings.customers
+    rows = Rows(numbers.start)
+    watched = 0 if until is None or customers else max(1, min(5, 2000 // _size(task)))
+    plain_after = numbers.stop if task.pilot else max(watched, task.detailed)
+    failure: BaseException | None = None
+
+    def on_pulse() -> None:
+        pulse(len(rows.fingerprints) + (min(1.0, simulation.now / until) if until else 0.0))
+
+    for number in numbers:
+        try:
+            simulation = _simulation(task, number, observers(number) if observers else ())
+            simulation.on_pulse = on_pulse
+            if number > plain_after:
+                simulation.complete(until, drain, customers)
+                rows.add(simulation.metrics())
+                if simulation.warnings:
+                    rows.extras[number] = Extras(tuple(simulation.warnings))
+            elif task.pilot:
+                rows.extras[number] = Extras(series=_course(simulation, settings, _PILOT_SLICES))
+                rows.add({})
+            else:
+                rows.extras[number] = _watch(task, simulation, number, number <= watched, rows)
+            rows.fingerprints.append(simulation.fingerprint)
+        except ActorsimError as error:
+            if isinstance(error, SimulationError):
+                error.replication, error.seed = number, settings.seed
+            failure = error
+            break
+        if time.perf_counter() - began > seconds:
+            break
+    chunk = rows.chunk() if rows.fingerprints else Rows(numbers.start).chunk()
+    return Outcome(chunk, time.perf_counter() - began, failure)
+
+
+def _size(task: Task) -> int:
+    return max(1, len(task.blueprint.nodes))
+
+
+def _simulation(task: Task, number: int, observers: Sequence[Observer]) -> Simulation:
+    settings = task.settings
+    return Simulation(
+        task.blueprint,
+        seed=settings.seed,
+        replication=number,
+        warmup=float(settings.warmup),
+        scheduler=settings.scheduler,
+        resolution=settings.resolution,
+        observers=observers,
+        limits=task.limits,
+    )
+
+
+def _course(simulation: Simulation, settings: Settings, slices: int) -> Course | None:
+    until = settings.until or 0.0
+    grid = Grid(0.0, until, slices, _MOST_LEVELS)
+    survey = Survey(simulation, settings.resolution, grid)
+    survey.pass_warmup(float(settings.warmup))
+    survey.advance(until)
+    return grid.course()
+
+
+def _watch(task: Task, simulation: Simulation, number: int, trending: bool, rows: Rows) -> Extras:
+    """Run a replication in slices, and add its metrics to `rows`."""
+    settings = task.settings
+    warmup, until, batches = float(settings.warmup), settings.until, settings.batches
+    detailed = number <= task.detailed
+    trend = series = None
+    if until is not None and not settings.customers:
+        slices = batches * SLICES_OF_A_BATCH if batches else _TREND_SLICES
+        trend = Grid(warmup, until, slices, 4_000_000 // slices) if trending else None
+        series = Grid(0.0, until, _SERIES_SLICES, _MOST_LEVELS) if detailed else None
+        survey = Survey(simulation, settings.resolution, trend, series)
+        survey.pass_warmup(warmup)
+        if batches and trend:
+            _all_but_the_last_batch(simulation, survey, trend, rows)
+        survey.advance(until)
+    simulation.complete(until, settings.drain, settings.customers)
+    rows.add(simulation.metrics())
+    course = series and series.course()
+    if batches and trend and trend.course() is None:
+        raise _stopped_early(simulation)
+    if detailed and course is None and number == 1 and simulation.now > warmup:
+        # Only now is it known how long the run is, and so how wide a slice.
+        rerun = attrs.evolve(settings, until=simulation.now)
+        course = _course(_simulation(task, number, ()), rerun, _SERIES_SLICES)
+    histograms = simulation.histograms() if detailed else {}
+    return Extras(
+        tuple(simulation.warnings),
+        trend and trend.course(),
+        course,
+        dict(list(histograms.items())[:_MOST_LEVELS]),
+    )
+
+
+def _all_but_the_last_batch(simulation: Simulation, survey: Survey, grid: Grid, rows: Rows) -> None:
+    for end in grid.times[SLICES_OF_A_BATCH:-1:SLICES_OF_A_BATCH]:
+        if not survey.advance(end):
+            raise _stopped_early(simulation)
+        rows.add(simulation.metrics())
+        survey.carry()
+        simulation.reset_statistics()
+
+
+def _stopped_early(simulation: Simulation) -> InputError:
+    return InputError(
+        f"batches needs a run that lasts, but the model stopped itself at "
+        f"t={format_time(simulation.now)}. Use replications."
+    )

@@ -1,0 +1,277 @@
+"""Running an experiment from start to result."""
+
+import contextlib
+import io
+import sys
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from actorsim.errors import InputError, SimulationError
+from actorsim.experiment import checks, plan
+from actorsim.experiment.columns import Chunk
+from actorsim.experiment.comparison import find
+from actorsim.experiment.dispatch import Dispatcher, Progress, read_jobs
+from actorsim.experiment.estimate import unknown_metric
+from actorsim.experiment.lane import Lane
+from actorsim.experiment.pilot import Pilot, judge, pilot_settings
+from actorsim.experiment.plan import Design, Model
+from actorsim.experiment.point import Point, Shape
+from actorsim.experiment.records import Recorder, Records
+from actorsim.experiment.replication import Outcome, Task, execute
+from actorsim.experiment.result import Result
+from actorsim.experiment.selection import matching
+from actorsim.experiment.settings import Settings
+from actorsim.files import StrPath, check_writable, write_atomically
+from actorsim.kernel import Limits
+from actorsim.native import COMPILED
+from actorsim.theory.matching import exact_values
+from actorsim.theory.traffic import Traffic
+from actorsim.version import VERSION
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from actorsim.experiment.crew import Crew
+    from actorsim.experiment.store import Store
+
+
+def run(
+    model: Model,
+    /,
+    *,
+    jobs: int | str | None = None,
+    cluster: "str | Executor | None" = None,
+    out: StrPath | None = None,
+    records: StrPath | bool = False,
+    trace: Any = None,
+    details: bool = False,
+    limits: Limits | None = None,
+    progress: Progress | None = None,
+    command: str | None = None,
+    **settings: Any,
+) -> Result:
+    """Run replications of a network, a scenario, or a function from swept values to a network.
+
+    `settings` are those of a [run] table. The named arguments say where the work is done and what
+    is kept, and change no figure. docs/experiments.md describes both.
+    """
+    scenario = plan.scenario_of(model)
+    common = plan.read_settings(scenario, settings)
+    designs = plan.designs(model, common, settings, limits)
+    if not isinstance(common.baseline, str):
+        find([design.swept for design in designs], common.baseline)
+    if scenario is not None:
+        jobs = scenario.settings.get("jobs") if jobs is None else jobs
+        out = plan.folder_in(scenario) if out is None else out
+    dispatcher = Dispatcher(read_jobs(1 if jobs is None else jobs), progress=progress)
+    tracer = None if trace is None else _tracer(trace, common, len(designs))
+    if records and cluster is not None:
+        raise InputError("records are written by this process, so they can't go with a cluster")
+    details = details or out is not None
+    memory = io.StringIO(newline="")
+    with contextlib.ExitStack() as stack:
+        stack.callback(dispatcher.close)
+        if not isinstance(records, bool):
+            check_writable(records)
+        if cluster is not None:
+            dispatcher.crew = _crew(cluster, dispatcher.jobs)
+        if out is not None:
+            dispatcher.store = stack.enter_context(_store(out, common, designs))
+        if records:
+            file = memory if records is True else stack.enter_context(write_atomically(records))
+            dispatcher.recorder = Recorder(file, [design.swept for design in designs])
+        try:
+            points, warnings = _conduct(designs, dispatcher, tracer, details)
+        except SimulationError as error:
+            from actorsim.tracing.failure import annotate
+
+            if error.point is not None:
+                error.add_note(f"The point was {plan.label_of(designs[error.point - 1].swept)}.")
+            annotate(error)
+            raise
+        kept = memory.getvalue() if isinstance(records, bool) else Path(records).resolve()
+        result = Result(
+            points=points,
+            settings=common,
+            warnings=warnings,
+            versions=_versions(),
+            title=scenario and scenario.title,
+            time_unit=scenario and scenario.time_unit,
+            scenario=scenario and scenario.text,
+            command=command,
+            opening=_opening(designs[0]) if details else (),
+            records=Records(kept) if records else None,
+        )
+        if dispatcher.store is not None:
+            from actorsim.experiment.summary import summarise
+
+            dispatcher.store.finish(summarise(result))
+    return result
+
+
+def _versions() -> dict[str, str]:
+    return {
+        "actorsim": VERSION,
+        "numpy": np.__version__,
+        "python": sys.version.split()[0],
+        "build": "compiled" if COMPILED else "not compiled",
+    }
+
+
+def _tracer(trace: Any, settings: Settings, points: int) -> Any:
+    from actorsim.tracing.tracer import Tracer
+
+    tracer = trace if isinstance(trace, Tracer) else Tracer(trace)
+    tracer.check(replications=settings.most, points=points)
+    return tracer
+
+
+def _crew(cluster: "str | Executor", jobs: int) -> "Crew":
+    from actorsim.experiment.crew import Crew, DaskCrew
+
+    if isinstance(cluster, str):
+        return DaskCrew(cluster)
+    if not hasattr(cluster, "submit"):
+        raise InputError(f"cluster must be an address or an Executor, not {cluster!r:.60}")
+    if hasattr(cluster, "get_executor"):
+        raise InputError("give a Dask client's address: cluster=client.scheduler.address")
+    return Crew(cluster, max(jobs, getattr(cluster, "_max_workers", 8)))
+
+
+@contextlib.contextmanager
+def _store(folder: StrPath, settings: Settings, designs: Sequence[Design]) -> Iterator["Store"]:
+    from actorsim.experiment.identity import digest
+    from actorsim.experiment.store import Store
+    from actorsim.experiment.worker import versions
+
+    # What is shown may change, since every figure is stored.
+    deciding = [attrs.evolve(each.settings, metrics=(), baseline="first") for each in designs]
+    identity = {
+        "versions": versions(),
+        "settings": attrs.evolve(settings, metrics=(), baseline="first").plain(),
+        "model": digest([[each.blueprint.nodes for each in designs], deciding]),
+    }
+    with contextlib.closing(Store(folder, identity)) as store:
+        try:
+            yield store
+        except (KeyboardInterrupt, OSError) as error:
+            error.add_note(f"Finished replications are kept in {folder}: the same run resumes.")
+            raise
+
+
+def _conduct(
+    designs: Sequence[Design], dispatcher: Dispatcher, tracer: Any, details: bool
+) -> tuple[list[Point], list[str]]:
+    size = sum(len(design.blueprint.nodes) + 10 for design in designs)
+    detailed = max(1, min(20, 4000 // size)) if details else 0
+    traced = None
+    if tracer is not None:
+        traced = _trace(designs[tracer.point - 1], tracer, detailed)
+    pilots = _pilots(designs, dispatcher)
+    # One warm-up for all, or counts would cover different times and runs would not be paired.
+    cut = max((pilot.cut for pilot in pilots.values()), default=0.0)
+    lanes = []
+    for number, design in enumerate(designs, 1):
+        settings = design.settings
+        if number in pilots:
+            settings = attrs.evolve(settings, warmup=min(cut, (settings.until or 0) / 2))
+        task = Task(design.blueprint, settings, design.limits, detailed=detailed)
+        lanes.append(Lane(task, number, partial(_refuse_unknown_metrics, design, len(designs))))
+    if traced is not None and not pilots and dispatcher.recorder is None:
+        dispatcher.deliver(lanes[tracer.point - 1], traced)
+    dispatcher.run(lanes, "replications")
+    points, places = [], dict[str, list[str]]()
+    for design, lane in zip(designs, lanes, strict=True):
+        traffic = Traffic(design.blueprint)
+        point = _point(design, lane, pilots.get(lane.point), traffic)
+        points.append(point)
+        for doubt in checks.doubts(point, lane.whole(), traffic.loads, lane.precise):
+            places.setdefault(doubt, []).append(point.label)
+    warnings = [_placed(doubt, labels, len(points)) for doubt, labels in places.items()]
+    return points, [*warnings, *checks.general_doubts(points)]
+
+
+def _placed(doubt: str, labels: Sequence[str], points: int) -> str:
+    if len(labels) == points:
+        return doubt
+    more = f" and {len(labels) - 3:,} more" if len(labels) > 3 else ""
+    return f"at {'; '.join(labels[:3])}{more}: {doubt}"
+
+
+def _trace(design: Design, tracer: Any, detailed: int) -> Outcome:
+    """Run the traced replication before all others, so that a failure is replayed at once."""
+    settings = design.settings
+    if settings.warmup == "auto":  # The signals are the same with any warm-up.
+        settings = attrs.evolve(settings, warmup=0)
+    task = Task(design.blueprint, settings, design.limits, detailed=detailed)
+    numbers = range(tracer.replication, tracer.replication + 1)
+    with tracer.about(parameters=design.parameters):
+        outcome = execute(task, numbers, lambda _: None, observers=lambda _: (tracer,))
+        if outcome.error is not None:
+            raise Lane(task, tracer.point).blame(outcome.error)
+    return outcome
+
+
+def _pilots(designs: Sequence[Design], dispatcher: Dispatcher) -> dict[int, Pilot]:
+    lanes = [
+        Lane(Task(each.blueprint, pilot_settings(each.settings), each.limits, pilot=True), number)
+        for number, each in enumerate(designs, 1)
+        if each.settings.warmup == "auto"
+    ]
+    if lanes:
+        dispatcher.run(lanes, "pilot runs")
+    return {lane.point: judge(lane.whole()) for lane in lanes}
+
+
+def _shape(design: Design) -> Shape:
+    blueprint = design.blueprint
+    nodes = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
+    return Shape(nodes, blueprint.edges, blueprint.groups)
+
+
+def _point(design: Design, lane: Lane, pilot: Pilot | None, traffic: Traffic) -> Point:
+    settings = lane.task.settings
+    warmup = float(settings.warmup)
+    # A run that starts empty or ends empty is not meant to be a steady state.
+    steady = warmup > 0 and not settings.drain and bool(settings.until or settings.customers)
+    return Point(
+        parameters=design.parameters,
+        swept=design.swept,
+        settings=settings,
+        shape=_shape(design),
+        pilot=pilot,
+        chunk=lane.whole(),
+        exact=exact_values(traffic, warmup, settings.resolution) if steady else {},
+    )
+
+
+def _refuse_unknown_metrics(design: Design, points: int, first: Chunk) -> None:
+    """Catch a misspelt metric after one replication, not after all."""
+    settings = design.settings
+    for name in (*settings.precision, *settings.metrics):
+        if not matching([name], first.debuts) or ("*" in name and name in settings.precision):
+            node, rest = _shape(design).split(name)
+            template = design.blueprint.nodes.get(node)
+            # A rare kind, a rare event in a custom process or another point may yet bring it.
+            custom = template and not type(template).__module__.startswith("actorsim.")
+            elsewhere = template is None and points > 1 and name not in settings.precision
+            if f"{name}.mean" in first.debuts or not ("[" in rest or custom or elsewhere):
+                raise unknown_metric(name, list(first.debuts))
+
+
+def _opening(design: Design) -> list[dict[str, Any]]:
+    from actorsim.tracing.opening import opening_events
+
+    settings = design.settings
+    return opening_events(
+        design.blueprint,
+        until=settings.until,
+        seed=settings.seed,
+        resolution=settings.resolution,
+        limits=design.limits,
+    )

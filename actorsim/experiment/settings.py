@@ -1,0 +1,257 @@
+"""The settings of an experiment, the same from Python, a `[run]` table and the command line."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
+from numbers import Real
+from typing import Any, Literal
+
+import attrs
+
+from actorsim.errors import InputError, suggest
+from actorsim.stats import stopping
+from actorsim.stats.stopping import Precision
+
+MOST_REPLICATIONS = 100_000_000
+MOST_POINTS = 10_000
+BUDGET = 10_000
+
+
+def _refuse(name: str, wanted: str, value: object) -> InputError:
+    return InputError(f"{name} must be {wanted}, not {repr(value)[:80]}")
+
+
+def _real(value: object) -> float:
+    """Return a number as a float, and anything else as NaN, which fails every comparison."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
+
+
+def _field(default: object, convert: Callable[[Any, str], object]) -> Any:
+    def converter(value: object, field: Any) -> object:
+        return None if value is None and default is None else convert(value, field.name)
+
+    return attrs.field(default=default, converter=attrs.Converter(converter, takes_field=True))
+
+
+def _whole(least: int, most: int) -> Callable[[Any, str], int]:
+    def convert(value: Any, name: str) -> int:
+        if not (_real(value).is_integer() and least <= value <= most):
+            raise _refuse(name, f"a whole number from {least} to {most:,}", value)
+        return int(value)
+
+    return convert
+
+
+def _positive(value: object, name: str) -> float:
+    if not 0 < _real(value) < math.inf:
+        raise _refuse(name, "a finite number above 0", value)
+    return _real(value)
+
+
+def _warmup(value: object, name: str) -> float | str:
+    if isinstance(value, str) and value.strip().casefold() == "auto":
+        return "auto"
+    if not 0 <= _real(value) < math.inf:
+        raise _refuse(name, 'a time of 0 or more, or "auto"', value)
+    return _real(value)
+
+
+def _confidence(value: object, name: str) -> float:
+    if not 0.5 <= _real(value) <= 0.999999:
+        raise _refuse(name, "from 0.5 to 0.999999, such as 0.95", value)
+    return _real(value)
+
+
+def _flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool):
+        raise _refuse(name, "true or false", value)
+    return value
+
+
+def _text(value: object, name: str) -> str:
+    if not isinstance(value, str):
+        raise _refuse(name, "text", value)
+    return value
+
+
+def _texts(value: object, name: str) -> tuple[str, ...]:
+    if isinstance(value, str):
+        return (value,)
+    if not isinstance(value, list | tuple):
+        raise _refuse(name, "a name or a list of names", value)
+    return tuple(_text(item, f"each of {name}") for item in value)
+
+
+def flatten(table: Mapping[Any, object]) -> dict[str, object]:
+    """Undo the nesting that TOML makes of an unquoted key with dots."""
+    flat: dict[str, object] = {}
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            flat.update({f"{key}.{inner}": item for inner, item in flatten(value).items()})
+        else:
+            flat[str(key)] = value
+    return flat
+
+
+def plain(value: object) -> Any:
+    """Return a value as strict JSON can hold it, and as text where it can't."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, int | str | None) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return getattr(value, "__name__", None) or str(value)
+
+
+def _precision(value: object, name: str) -> dict[str, Precision]:
+    if isinstance(value, Mapping):
+        return {metric: _half_width(metric, goal) for metric, goal in flatten(value).items()}
+    goals = {}
+    for text in _texts(value, name):
+        metric, _, goal = text.rpartition("=")
+        if not metric.strip():
+            raise _refuse(name, 'a metric and a half-width, such as "clerks.wait.mean=5%"', text)
+        goals[metric.strip()] = _half_width(metric.strip(), goal)
+    return goals
+
+
+def _half_width(metric: str, goal: object) -> Precision:
+    if isinstance(goal, Precision):
+        return goal
+    relative = isinstance(goal, str) and goal.strip().endswith("%")
+    try:
+        amount = float(goal.strip().removesuffix("%")) if isinstance(goal, str) else _real(goal)
+    except ValueError:
+        amount = math.nan
+    if not 0 < amount < (100 if relative else math.inf):
+        raise _refuse(f"the precision of {metric}", 'above 0, such as "5%" or 0.01', goal)
+    return Precision(amount / 100 if relative else amount, relative)
+
+
+def _sweep(value: object, name: str) -> dict[str, tuple[object, ...]]:
+    if not isinstance(value, Mapping):
+        raise _refuse(name, "a table of names, each with a list of values", value)
+    axes = {}
+    for key, values in flatten(value).items():
+        if isinstance(values, str | set | frozenset) or not isinstance(values, Iterable):
+            raise _refuse(f"the sweep of {key}", "a list of values", values)
+        # NumPy's numbers become Python's, as models and JSON expect them.
+        few = islice(values, MOST_POINTS + 1)
+        axes[key] = tuple(item.item() if hasattr(item, "dtype") else item for item in few)
+        if not axes[key]:
+            raise InputError(f"the sweep of {key} has no values")
+    if math.prod(map(len, axes.values())) > MOST_POINTS:
+        raise InputError(
+            f"the sweep has over {MOST_POINTS:,} points. Use fewer values, or several sweeps."
+        )
+    return axes
+
+
+def _baseline(value: object, name: str) -> dict[str, object] | str:
+    if isinstance(value, Mapping):
+        return flatten(value)
+    if value not in ("first", "lowest", "highest"):
+        raise _refuse(name, 'a point of the sweep, "first", "lowest" or "highest"', value)
+    return str(value)
+
+
+@attrs.frozen(kw_only=True)
+class Settings:
+    """What to run, and which figures to show. docs/experiments.md describes each setting."""
+
+    until: float | None = _field(None, _positive)
+    customers: int | None = _field(None, _whole(1, 10**15))
+    warmup: float | Literal["auto"] = _field(0.0, _warmup)
+    drain: bool = _field(False, _flag)
+    replications: int = _field(1, _whole(1, MOST_REPLICATIONS))
+    batches: int | None = _field(None, _whole(2, 10_000))
+    precision: Mapping[str, Precision] = _field({}, _precision)
+    max_replications: int | None = _field(None, _whole(2, MOST_REPLICATIONS))
+    seed: int = _field(1, _whole(0, 2**64 - 1))
+    confidence: float = _field(0.95, _confidence)
+    resolution: float = _field(1e-9, _positive)
+    scheduler: str | None = _field(None, _text)
+    sweep: Mapping[str, tuple[object, ...]] = _field({}, _sweep)
+    metrics: tuple[str, ...] = _field((), _texts)
+    baseline: Mapping[str, object] | str = _field("first", _baseline)
+
+    def __attrs_post_init__(self) -> None:
+        if self.until is None:
+            for name, used in (("batches", self.batches), ('warmup "auto"', self.warmup == "auto")):
+                if used:
+                    raise InputError(f"{name} needs until, the length of the run")
+        elif self.warmup != "auto" and self.warmup >= self.until:
+            raise InputError(
+                f"warmup ({self.warmup:g}) must be less than until ({self.until:g}), "
+                "or nothing is left to measure"
+            )
+        if self.batches:
+            clashes = {
+                "several replications": self.replications > 1,
+                "precision": self.precision,
+                "drain": self.drain,
+                "customers": self.customers,
+            }
+            for name in filter(clashes.get, clashes):
+                raise InputError(
+                    f"batches cuts one long run into parts, so it can't go with {name}"
+                )
+        if self.max_replications is not None:
+            if not self.precision:
+                raise InputError("max_replications is the budget for precision, which is not set")
+            if self.max_replications < self.replications:
+                raise InputError(
+                    f"max_replications ({self.max_replications}) is below "
+                    f"replications ({self.replications}), the least number to make"
+                )
+        if isinstance(self.baseline, Mapping) and not self.sweep:
+            raise InputError("baseline is a point of a sweep, and no sweep is set")
+
+    @classmethod
+    def read(cls, *layers: Mapping[str, object]) -> "Settings":
+        """Check settings given by name. Later layers overrule earlier ones."""
+        merged: dict[str, Any] = {}
+        for layer in layers:
+            for name in layer:
+                if name not in NAMES:
+                    advice = suggest(name, (*NAMES, "jobs", "out"))
+                    raise InputError(f'there is no run setting "{name}". {advice}')
+                # Asking for another method of getting an interval puts the earlier one aside.
+                if layer[name] and not (name == "replications" and layer[name] == 1):
+                    for displaced in _DISPLACES.get(name, ()):
+                        merged.pop(displaced, None)
+            merged.update(layer)
+        return cls(**merged)
+
+    def plain(self) -> dict[str, Any]:
+        """Return the settings in the form that `read` takes and JSON can hold."""
+        table = attrs.asdict(self, recurse=False)
+        table["precision"] = {name: str(goal) for name, goal in self.precision.items()}
+        return {name: plain(value) for name, value in table.items()}
+
+    @property
+    def most(self) -> int:
+        """The number of replications that is never exceeded."""
+        if not self.precision:
+            return self.replications
+        return self.max_replications or max(BUDGET, 10 * self.replications)
+
+    @property
+    def least(self) -> int:
+        """The number of replications that is always made."""
+        return min(self.most, max(self.replications, stopping.LEAST))
+
+
+NAMES = tuple(attrs.fields_dict(Settings))
+
+_DISPLACES = {
+    "batches": ("replications", "precision", "max_replications"),
+    "replications": ("batches",),
+    "precision": ("batches",),
+}

@@ -1,0 +1,180 @@
+"""A result as tables for people: plain text, or HTML for a notebook."""
+
+import html
+import math
+from collections.abc import Sequence
+from itertools import groupby, islice
+from typing import TYPE_CHECKING
+
+import attrs
+
+from actorsim.experiment.estimate import Estimate, plus_minus
+from actorsim.experiment.point import Point, format_value
+from actorsim.experiment.selection import by_node, everyday, matching
+from actorsim.text import align, format_number, printable
+
+if TYPE_CHECKING:
+    from actorsim.experiment.result import Result
+
+_MOST_NODES = 30
+
+
+@attrs.frozen
+class _Block:
+    """A caption, and a table whose first row names the columns."""
+
+    caption: str
+    rows: Sequence[Sequence[str]] = ()
+    sides: str = ""
+
+
+def as_text(result: "Result", *, warnings: bool = True) -> str:
+    """Lay a result out for a terminal."""
+    parts = []
+    for block in _blocks(result):
+        caption = "\n".join(map(printable, block.caption.split("\n")))
+        parts.append("\n".join(filter(None, [caption, align(block.rows, block.sides)])))
+    if warnings and result.warnings:
+        parts.append("\n".join(map(format_warning, result.warnings)))
+    return "\n\n".join(parts)
+
+
+def format_warning(warning: str) -> str:
+    """Write a warning for a terminal."""
+    return printable(f"warning: {warning}")
+
+
+def as_html(result: "Result") -> str:
+    """Lay a result out for a notebook."""
+    parts = []
+    for block in [*_blocks(result), *(_Block(f"warning: {text}") for text in result.warnings)]:
+        parts.append(f"<p>{'<br>'.join(map(html.escape, block.caption.splitlines()))}</p>")
+        if block.rows:
+            sides = ["right" if side == ">" else "left" for side in block.sides]
+            rows = [
+                "".join(
+                    f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
+                    for cell, side in zip(row, sides, strict=True)
+                )
+                for row, tag in zip(block.rows, ["th", *["td"] * len(block.rows)], strict=False)
+            ]
+            parts.append(f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>")
+    # The classes keep a notebook from reading "$" in a name as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def describe_run(result: "Result") -> str:
+    """Say in a line what was run."""
+    point = result.points[0]
+    settings = point.settings
+    unit = f" {result.time_unit}" if result.time_unit else ""
+
+    def span(values: Sequence[float]) -> str:
+        return " to ".join(f"{value:,.12g}" for value in sorted({min(values), max(values)}))
+
+    counts = span([each.replications for each in result.points])
+    parts = [f"{counts} replication{'s' * (counts != '1')}"]
+    if settings.batches:
+        parts = [f"one run in {settings.batches:,} batches"]
+    if settings.until is not None:
+        parts.append(f"until {span([each.settings.until or 0 for each in result.points])}{unit}")
+    if settings.customers:
+        parts.append(f"{settings.customers:,} customers")
+    if settings.drain:
+        parts.append("drained")
+    if point.warmup:
+        automatic = " (automatic)" if point.pilot else ""
+        parts.append(f"warm-up {span([each.warmup for each in result.points])}{automatic}")
+    parts.append(f"seed {settings.seed}")
+    if settings.batches or point.replications > 1:
+        parts.append(f"{settings.confidence * 100:.12g}% confidence intervals")
+    return ", ".join(parts)
+
+
+def _blocks(result: "Result") -> list[_Block]:
+    blocks = [_Block("\n".join(filter(None, [result.title, describe_run(result)])))]
+    if result.settings.sweep:
+        names = result.headline
+        blocks += [_by_point(result, names), *_comparisons(result)]
+        shown = [point[name] for point in result.points for name in names if name in point]
+    else:
+        tables, shown = _by_node(result.points[0])
+        blocks += tables
+    notes = []
+    if any(estimate.exact is not None for estimate in shown):
+        notes.append("theory: the exact steady-state value.")
+    if any(estimate.disagrees for estimate in shown):
+        notes.append("!: further from it than chance explains.")
+    if result.settings.batches:
+        notes.append("Counts and maxima are those of one batch.")
+    return [*blocks, _Block(" ".join(notes))] if notes else blocks
+
+
+def _by_node(point: Point) -> tuple[list[_Block], list[Estimate]]:
+    patterns = point.settings.metrics
+    names = matching(patterns, point.metrics) if patterns else point.metrics
+    groups = by_node(point, names)
+    labels, shown = [["node", "metric"]], []
+    most = len(groups) if patterns else _MOST_NODES
+    for node, rests in islice(groups.items(), most):
+        for place, rest in enumerate(rests if patterns else everyday(point, node, rests)):
+            labels.append(["" if place else node, rest])
+            shown.append(point[f"{node}.{rest}" if rest else node])
+    if not shown:
+        return [_Block("There are no figures to show.")], []
+    columns, sides = _estimate_columns("mean", shown)
+    rows = [[*label, *cells] for label, *cells in zip(labels, *columns, strict=True)]
+    blocks = [_Block("", rows, f"<<{sides}")]
+    if len(groups) > most:
+        blocks.append(_Block(f'{len(groups) - most:,} more nodes. Choose with --metric "NODE.*".'))
+    return blocks, shown
+
+
+def _estimate_columns(title: str, estimates: Sequence[Estimate]) -> tuple[list[list[str]], str]:
+    cells = [plus_minus(estimate.mean, estimate.half_width) for estimate in estimates]
+    columns, sides = [[title, *(mean for mean, _ in cells)]], ">"
+    if any(half for _, half in cells):
+        columns.append(["", *(half and f"± {half}" for _, half in cells)])
+        sides += "<"
+    if any(estimate.exact is not None for estimate in estimates):
+        columns.append(["theory", *map(_theory, estimates)])
+        sides += "<"
+    return columns, sides
+
+
+def _theory(estimate: Estimate) -> str:
+    if estimate.exact is None:
+        return ""
+    return format_number(estimate.exact, 6) + " !" * estimate.disagrees
+
+
+def _by_point(result: "Result", names: Sequence[str]) -> _Block:
+    points = result.points
+    columns = [
+        [name, *(format_value(point.swept[name]) for point in points)] for name in points[0].swept
+    ]
+    if result.settings.precision:
+        columns.append(["replications", *(f"{point.replications:,}" for point in points)])
+    for name in names:
+        estimates = [point.metrics.get(name) for point in points]
+        columns.append([name, *("-" if each is None else str(each) for each in estimates)])
+        if any(each is not None and each.exact is not None for each in estimates):
+            columns.append(["theory", *("" if e is None else _theory(e) for e in estimates)])
+    return _Block("", list(zip(*columns, strict=True)), ">" * len(columns))
+
+
+def _comparisons(result: "Result") -> list[_Block]:
+    comparisons = result.comparisons
+    if not comparisons:
+        return []
+    rows = [["metric", "point", "difference"]]
+    for metric, group in groupby(comparisons, key=lambda comparison: comparison.metric):
+        for place, comparison in enumerate(group):
+            rows.append(["" if place else metric, comparison.point.label, comparison.words])
+    baseline = result.settings.baseline
+    why = f", the {baseline}" if baseline in ("lowest", "highest") else ""
+    caption = f"Against {comparisons[0].baseline.label}{why}"
+    if any(not math.isnan(comparison.difference.half_width) for comparison in comparisons):
+        confidence = f"{result.settings.confidence * 100:.12g}%"
+        caption += f" (paired; {confidence} confidence for all differences together)"
+    return [_Block(f"{caption}:", rows, "<<<")]

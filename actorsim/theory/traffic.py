@@ -1,0 +1,174 @@
+"""The traffic equations: how many customers reach each node, and the load that they bring."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from actorsim.network import Blueprint
+from actorsim.theory.graph import components
+from actorsim.theory.reading import Class, Reading, read
+
+_LARGEST_LOOP = 2000
+
+Flows = dict[Class, float]
+
+
+@attrs.frozen
+class Load:
+    """What is offered to one station in the long run. What can't be worked out is NaN."""
+
+    rate: float
+    service: float
+    servers: float
+    remark: str
+    """Why the figures are rough or missing; empty if they are exact."""
+    unlimited: bool
+    """Whether everyone who arrives stays until served."""
+
+    @property
+    def work(self) -> float:
+        """The offered load: how many servers the arrivals would keep busy."""
+        return 0.0 if self.rate == 0 else self.rate * self.service
+
+    @property
+    def load(self) -> float:
+        """The offered load per server."""
+        return self.work / self.servers if self.servers else math.inf * self.work
+
+    @property
+    def known(self) -> bool:
+        """Whether there is a load at all."""
+        return not math.isnan(self.load)
+
+    @property
+    def over(self) -> bool:
+        """Whether the line is sure to have no steady state."""
+        return self.unlimited and not self.remark and self.load >= 1 - 1e-12
+
+
+class Traffic:
+    """The flow of each class of customer into each node of a network."""
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self.nodes: dict[str, Reading] = {name: read(t) for name, t in blueprint.nodes.items()}
+        self.after: dict[str, list[str]] = {name: [] for name in self.nodes}
+        for sender, _, receiver in blueprint.edges:
+            if self.nodes[sender].sends_customers and receiver in self.after:
+                self.after[sender].append(receiver)
+        self.groups = components(self.after)
+        self.flows: dict[str, Flows] = {name: {} for name in self.nodes}
+        self._remarks: dict[str, str] = {}
+        self._unknown: set[str] = set()
+        loads: dict[str, Load] = {}
+        for group in self.groups:
+            self._solve(group)
+            loads.update({name: self._load(name) for name in group if self.nodes[name].serves})
+            self._pass_on(group, loads)
+        self.loads: Mapping[str, Load] = {name: loads[name] for name in self.nodes if name in loads}
+
+    def is_loop(self, group: Sequence[str]) -> bool:
+        """Tell whether customers can come back to the nodes of a group."""
+        return len(group) > 1 or group[0] in self.after[group[0]]
+
+    def routing(self, group: Sequence[str], who: Class) -> Any:
+        """Return the matrix of the chances to go from one node of a group to another."""
+        places = {name: place for place, name in enumerate(group)}
+        matrix = np.zeros((len(group), len(group)))
+        for name, row in places.items():
+            for target, chance in self.nodes[name].routes(who):
+                if target in places:
+                    matrix[row, places[target]] += chance
+        return matrix
+
+    def _solve(self, group: Sequence[str]) -> None:
+        """Turn the flows from upstream into the whole flows of a group."""
+        for name in group:
+            node = self.nodes[name]
+            self.flows[name] = dict(Counter(self.flows[name]) + Counter(node.creates))
+        if not self.is_loop(group):
+            return
+        members = set(group)
+        for name in group:
+            node = self.nodes[name]
+            if name in self._unknown:
+                self._doubt(group, self._remarks[name], unknown=True)
+            elif node.opaque or members.intersection(node.overflows):
+                self._doubt(group, f"depends on what {name} does", unknown=True)
+            elif remark := self._remarks.get(name) or node.remark(name):
+                self._doubt(group, remark)
+            if len(self._unknown) and self._unknown >= members:
+                return
+        if len(group) > _LARGEST_LOOP:
+            self._doubt(group, "in a loop too large to solve", unknown=True)
+            return
+        for who in dict.fromkeys(who for name in group for who in self.flows[name]):
+            entering = np.array([self.flows[name].get(who, 0.0) for name in group])
+            flows = _through(self.routing(group, who), entering)
+            if flows is None:
+                self._doubt(group, "customers circulate for ever", unknown=True)
+                return
+            for name, flow in zip(group, flows.tolist(), strict=True):
+                if flow > 0:
+                    self.flows[name][who] = flow
+
+    def _load(self, name: str) -> Load:
+        node, flows = self.nodes[name], self.flows[name]
+        rate = math.nan if name in self._unknown else math.fsum(flows.values())
+        weights = flows if rate > 0 else {("", 0.0): 1.0}
+        work = sum(flow * node.mean_service(who) for who, flow in weights.items())
+        service = work / sum(weights.values())
+        remark = self._remarks.get(name) or node.own_remark
+        return Load(rate, service, node.servers, remark, node.unlimited)
+
+    def _pass_on(self, group: Sequence[str], loads: dict[str, Load]) -> None:
+        members = set(group)
+        for name in group:
+            node = self.nodes[name]
+            if name in loads and loads[name].load > 1 + 1e-12 and node.unlimited:
+                held_back = f"at most: {name} can't keep up"
+                worst = max(group, key=lambda each: loads[each].load if each in loads else 0)
+                for other in members.intersection(loads) - {worst}:
+                    loads[other] = attrs.evolve(
+                        loads[other], remark=loads[other].remark or held_back
+                    )
+                for member in group:
+                    self._remarks.setdefault(member, held_back)
+                break
+        for name in group:
+            node, onward = self.nodes[name], [x for x in self.after[name] if x not in members]
+            if name in self._unknown:
+                self._doubt(onward, self._remarks[name], unknown=True)
+            elif node.opaque:
+                self._doubt(onward, f"depends on what {name} does", unknown=True)
+            elif remark := self._remarks.get(name) or node.remark(name):
+                self._doubt(onward, remark)
+            self._doubt(node.overflows, f"depends on what {name} turns away", unknown=True)
+            for who, flow in self.flows[name].items():
+                for target, chance in node.routes(who):
+                    if target not in members and chance > 0:
+                        self.flows[target][who] = self.flows[target].get(who, 0.0) + flow * chance
+
+    def _doubt(self, names: Sequence[str], remark: str, unknown: bool = False) -> None:
+        for name in names:
+            if name not in self._remarks or (unknown and name not in self._unknown):
+                self._remarks[name] = remark
+            if unknown:
+                self._unknown.add(name)
+
+
+def _through(routing: Any, entering: Any) -> Any:
+    """Solve the traffic equations, or return None if customers never get out."""
+    reached = entering > 0
+    while (further := (routing[reached].sum(axis=0) > 0) & ~reached).any():
+        reached |= further
+    inner = routing[np.ix_(reached, reached)]
+    flows = np.zeros(len(entering))
+    try:
+        flows[reached] = np.linalg.solve(np.eye(len(inner)) - inner.T, entering[reached])
+    except np.linalg.LinAlgError:
+        return None
+    return flows if flows.min() >= 0 and flows.max() < 1e12 * entering.max() else None
