@@ -1,1 +1,161 @@
-"""A signal-passing actor simulator."""
+"""A signal-passing simulator for queues, lines and networks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from actorsim.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from actorsim import theory
+    from actorsim.distributions import (
+        Distribution,
+        attribute,
+        bernoulli,
+        beta,
+        binomial,
+        choice,
+        constant,
+        empirical,
+        erlang,
+        exponential,
+        gamma,
+        geometric,
+        hyperexponential,
+        lognormal,
+        normal,
+        pareto,
+        poisson,
+        sequence,
+        triangular,
+        uniform,
+        weibull,
+    )
+    from actorsim.errors import ActorsimError, DeadlockError, InputError, SimulationError
+    from actorsim.experiment import Comparison, Estimate, Point, Result, run
+    from actorsim.kernel import Limits, Observer, Signal, on
+    from actorsim.network import Composite, Network, Simulation
+    from actorsim.processes import (
+        Acquire,
+        ArrivalLog,
+        Assign,
+        Batch,
+        Buffer,
+        Customer,
+        Delay,
+        Duration,
+        Fork,
+        Generator,
+        Join,
+        Machine,
+        Measure,
+        Pool,
+        Port,
+        Process,
+        Queue,
+        Release,
+        Router,
+        Sequential,
+        Sink,
+        Template,
+        Unbatch,
+    )
+    from actorsim.scenario import Scenario, arrival_log, column, load
+    from actorsim.tracing import Trace, Tracer
+
+__all__ = [
+    "Acquire",
+    "ActorsimError",
+    "ArrivalLog",
+    "Assign",
+    "Batch",
+    "Buffer",
+    "Comparison",
+    "Composite",
+    "Customer",
+    "DeadlockError",
+    "Delay",
+    "Distribution",
+    "Duration",
+    "Estimate",
+    "Fork",
+    "Generator",
+    "InputError",
+    "Join",
+    "Limits",
+    "Machine",
+    "Measure",
+    "Network",
+    "Observer",
+    "Point",
+    "Pool",
+    "Port",
+    "Process",
+    "Queue",
+    "Release",
+    "Result",
+    "Router",
+    "Scenario",
+    "Sequential",
+    "Signal",
+    "Simulation",
+    "SimulationError",
+    "Sink",
+    "Template",
+    "Trace",
+    "Tracer",
+    "Unbatch",
+    "__version__",
+    "arrival_log",
+    "attribute",
+    "bernoulli",
+    "beta",
+    "binomial",
+    "choice",
+    "column",
+    "constant",
+    "empirical",
+    "erlang",
+    "exponential",
+    "gamma",
+    "geometric",
+    "hyperexponential",
+    "load",
+    "lognormal",
+    "normal",
+    "on",
+    "pareto",
+    "poisson",
+    "run",
+    "sequence",
+    "theory",
+    "triangular",
+    "uniform",
+    "weibull",
+]
+
+# Loaded on first use and from the bottom up, so that a program pays only for what it needs.
+_LAYERS = (
+    "errors",
+    "kernel",
+    "distributions",
+    "processes",
+    "network",
+    "experiment",
+    "scenario",
+    "tracing",
+)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "theory":
+            return import_module("actorsim.theory")
+        for layer in _LAYERS if name in __all__ else ():
+            module = import_module(f"actorsim.{layer}")
+            if hasattr(module, name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+        raise AttributeError(f"module 'actorsim' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

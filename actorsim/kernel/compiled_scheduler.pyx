@@ -5,6 +5,8 @@ One Python list, `pool`, owns every signal, so the heaps hold plain pointers and
 collector still sees them all. A spent signal is used again if nothing else refers to it.
 """
 
+from operator import attrgetter
+
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.ref cimport PyObject
@@ -135,7 +137,7 @@ cdef class CompiledScheduler(Scheduler):
 
     def __setstate__(self, state):
         cdef Signal signal
-        for signal in state[0]:
+        for signal in sorted(state[0], key=attrgetter("time", "priority", "id")):
             self.push(self.adopt(signal))
         for signal in state[1]:
             self.adopt(signal)
@@ -253,7 +255,7 @@ cdef class CompiledScheduler(Scheduler):
 
     cpdef list recent(self):
         cdef list found = []
-        cdef unsigned int age
+        cdef int age
         for age in range(REMEMBERED):
             signal = self.history[(self.popped + age) % REMEMBERED]
             if signal != NULL:

@@ -38,6 +38,7 @@ cdef class Kernel:
     @cython.locals(tap=Tap, topic=Topic)
     cdef log(self, Address address, message, dict fields)
     cpdef stop(self)
+    cdef end_with_instant(self)
     cpdef Signal advance(self, double horizon, bint open_ended, bint once)
     cpdef call(self, Address address, hook, str name)
     cpdef explain(self, error, Address address, str hook)

@@ -105,6 +105,8 @@ class Kernel:
         priority: int,
     ) -> Signal:
         """Schedule a signal for a time that is already rounded, and not in the past."""
+        if target.index < 0:
+            raise failures.retired(target.name, topic.name)
         if self.pending >= self.most_pending:
             raise failures.too_many_signals(self.scheduler.signals(None), self.limits)
         signal = self.scheduler.blank()
@@ -152,6 +154,10 @@ class Kernel:
         self.stopped = True
         self.horizon = -1.0
 
+    def end_with_instant(self) -> None:
+        """End the present `advance` when the signals of this instant have been delivered."""
+        self.horizon = min(self.horizon, self.now)
+
     def advance(self, horizon: float, open_ended: bool, once: bool) -> Signal | None:
         """Deliver the signals up to `horizon`, or only the first, which is then returned.
 
@@ -174,6 +180,8 @@ class Kernel:
             if self.current is None:
                 raise
             self.failed = True
+            if not isinstance(error, Exception):
+                raise
             raise self.explain(error, self.current.target, "") from failures.cause_of(error)
         finally:
             self.busy = False
@@ -188,6 +196,8 @@ class Kernel:
             hook()
         except BaseException as error:
             self.failed = True
+            if not isinstance(error, Exception):
+                raise
             raise self.explain(error, address, name) from failures.cause_of(error)
         finally:
             self.busy = False
@@ -203,6 +213,10 @@ class Kernel:
             raise SimulationError("a simulation can't be run or copied from inside its own handler")
         if self.failed:
             raise SimulationError("this simulation failed in a handler, so it can't go on")
+
+    def has_work(self) -> bool:
+        """Tell whether an open-ended run would go on."""
+        return self.foreground > 0 or (self.pending > 0 and self._clock_matters())
 
     def move_clock(self, time: float) -> None:
         """Let time pass to an instant before which no signal is pending."""

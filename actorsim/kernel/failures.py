@@ -25,8 +25,6 @@ def explain(
     recent: list[Signal],
 ) -> BaseException:
     """Make the error that a user sees of one that came out of a handler or a hook."""
-    if not isinstance(error, Exception):
-        return error
     clock = f"t={format_time(time)}"
     if isinstance(error, WholeMessage):
         failure = SimulationError(f"{clock}: {error}")
@@ -46,7 +44,7 @@ def explain(
 
 def cause_of(error: BaseException) -> BaseException | None:
     """Return the error to chain, which is worth showing only if it came through users' code."""
-    return error if isinstance(error, Exception) and _user_traceback(error) else None
+    return error if _user_traceback(error) else None
 
 
 def unhandled(signal: Signal, accepted: Iterable[str]) -> SimulationError:
@@ -58,6 +56,10 @@ def unhandled(signal: Signal, accepted: Iterable[str]) -> SimulationError:
 
 def bad_time(topic: str, receiver: str, problem: str) -> SimulationError:
     return SimulationError(f'"{topic}" can\'t be sent to {receiver} {problem}')
+
+
+def retired(receiver: str, topic: str) -> SimulationError:
+    return SimulationError(f'{receiver} has retired, so it can\'t get "{topic}"')
 
 
 def too_fine(process: str, resolution: float) -> SimulationError:

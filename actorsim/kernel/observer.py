@@ -21,6 +21,9 @@ class Observer:
     start: float = 0.0
     end: float = math.inf
 
+    def began(self, simulation: Any) -> None:
+        """A Simulation has made its processes, and is about to start them."""
+
     def delivered(self, signal: Signal) -> None:
         """A signal has arrived, and its handler is about to run."""
 

@@ -126,7 +126,7 @@ class BaseProcess:
         actor = self._running()
         if not isinstance(name, str):
             raise SimulationError(f"a signal's name must be text, not {name!r}")
-        target = actor if to is self and actor.index >= 0 else self._address(actor, to, name)
+        target = actor if to is self else self._address(actor, to, name)
         topic = signals.find_topic(name if type(name) is str else str.__str__(name))
         rank = priority if type(priority) is int else index(priority)
         if not -1_000_000_000 <= rank <= 1_000_000_000:
@@ -151,8 +151,6 @@ class BaseProcess:
             target = other._running()
             if target.kernel is not actor.kernel:
                 raise SimulationError(f"{target.name} belongs to another simulation")
-            if target.index < 0:
-                raise SimulationError(f'{target.name} has retired, so it can\'t get "{name}"')
             return target
         if to is None:
             raise SimulationError(

@@ -1,5 +1,6 @@
 """All the statistics of one node, by name."""
 
+import math
 from typing import Any
 
 from actorsim.errors import SimulationError
@@ -9,11 +10,23 @@ from actorsim.stats.tally import Tally
 _MOST_FIGURES = 100_000
 
 
+class Amount(float):
+    """A figure that is 0, not unobserved, in a replication that never mentions it."""
+
+
 class Count:
     """How often something has happened."""
 
     def __init__(self) -> None:
         self.value = 0
+
+
+class Total:
+    """A sum of amounts, such as money."""
+
+    def __init__(self) -> None:
+        self.value = 0.0
+        self.whole = True
 
 
 class Ledger:
@@ -42,6 +55,15 @@ class Ledger:
         self._enter(name, count)
         return count
 
+    def total(self, name: str) -> Total:
+        """Return the total of this name."""
+        figure = self.figures.get(name)
+        if isinstance(figure, Total):
+            return figure
+        total = Total()
+        self._enter(name, total)
+        return total
+
     def gauge(self, name: str) -> Gauge:
         """Return the gauge of this name, which counts as 0 until it is first set."""
         figure = self.figures.get(name)
@@ -52,8 +74,9 @@ class Ledger:
         return gauge
 
     def level(self, name: str) -> Level:
-        """Add a level. One whose name starts with "_" is reset but not reported."""
+        """Add a level."""
         level = Level()
+        level.reset(self.began)
         self._enter(name, level)
         return level
 
@@ -64,6 +87,9 @@ class Ledger:
             if isinstance(figure, Count):
                 count = figure
                 count.value = 0
+            elif isinstance(figure, Total):
+                total = figure
+                total.value = 0.0
             elif isinstance(figure, Tally):
                 figure.reset()
             else:
@@ -75,6 +101,9 @@ class Ledger:
             if isinstance(figure, Count):
                 count = figure
                 metrics[prefix + name] = count.value
+            elif isinstance(figure, Total):
+                total = figure
+                metrics[prefix + name] = round(total.value) if total.whole else Amount(total.value)
             elif isinstance(figure, Tally):
                 tally = figure
                 tally.report(prefix + name, metrics)
@@ -82,7 +111,10 @@ class Ledger:
     def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
         """Write the time averages."""
         for name, figure in self.figures.items():
-            if isinstance(figure, Gauge) or (isinstance(figure, Level) and name[0] != "_"):
+            if isinstance(figure, Total):
+                total = figure
+                metrics[f"{prefix}{name}.rate"] = Amount(rate(total.value, now - self.began))
+            elif isinstance(figure, (Gauge, Level)):
                 figure.report(prefix + name, now, metrics)
 
     def _enter(self, name: str, figure: Any) -> None:
@@ -99,3 +131,8 @@ class Ledger:
                 "Use the same name for all observations of one thing."
             )
         self.figures[name] = figure
+
+
+def rate(amount: float, span: float) -> float:
+    """Divide, with NaN for "no observation" where there is nothing to divide by."""
+    return amount / span if span > 0.0 else math.nan

@@ -1,0 +1,80 @@
+"""A network as plain nodes, checked and ready to be instantiated."""
+
+from collections import defaultdict
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import attrs
+
+from actorsim.kernel import Limits
+from actorsim.kernel.signal import stable_key
+from actorsim.network.moulds import Mould
+from actorsim.processes import Process
+from actorsim.processes.builtin import BuiltIn
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class Blueprint:
+    """What a network stands for, once its composites and counts are expanded."""
+
+    nodes: dict[str, Process]
+    """Templates by full name. Their ports hold full names too."""
+    edges: list[tuple[str, str, str]]
+    """(sender, port, receiver)."""
+    groups: dict[str, dict[str, Any]]
+    """Each composite and count by name: its `sort`, `type` and direct `members`."""
+    shared: tuple[Any, ...]
+    """Mutable objects that were given to several templates, and so stay shared."""
+    limits: Limits
+
+    @cached_property
+    def plan(self) -> list[tuple[str, int, Mould, bool]]:
+        """For each node: its name, key and mould, and whether it can block a sender."""
+        shared = set(map(id, self.shared))
+        moulds: dict[int, Mould] = {}
+        for name, template in self.nodes.items():
+            if id(template) not in moulds:
+                moulds[id(template)] = Mould(name, template, shared)
+        return [
+            (name, stable_key(name), moulds[id(template)], name in self._blocking)
+            for name, template in self.nodes.items()
+        ]
+
+    @cached_property
+    def may_deadlock(self) -> bool:
+        """Whether nodes that block can wait for each other in a cycle."""
+        graph: defaultdict[str, list[str]] = defaultdict(list)
+        for sender, _, receiver in self.edges if self._blocking else ():
+            graph[receiver].append(sender)
+        try:
+            TopologicalSorter(graph).prepare()
+        except CycleError:
+            return True
+        return False
+
+    @cached_property
+    def checked(self) -> set[Any]:
+        """The checks that have been passed, so that each replication need not repeat them."""
+        return set()
+
+    @cached_property
+    def _blocking(self) -> set[str]:
+        built_in = {name: t for name, t in self.nodes.items() if isinstance(t, BuiltIn)}
+        found = {name for name, template in built_in.items() if template._blocks()}
+        relays = defaultdict(list)
+        for sender, _, receiver in self.edges if found else ():
+            if sender in built_in and built_in[sender]._relays:
+                relays[receiver].append(sender)
+        unseen = list(found)
+        while unseen:
+            fresh = set(relays[unseen.pop()]) - found
+            found |= fresh
+            unseen += fresh
+        return found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Blueprint, attrs.astuple(self, recurse=False)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Blueprint":
+        return self

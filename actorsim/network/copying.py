@@ -1,0 +1,63 @@
+"""Copying a running simulation."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from actorsim.errors import SimulationError
+from actorsim.kernel import Observer
+from actorsim.kernel.observer import overrides
+from actorsim.processes.process import blank
+
+S = TypeVar("S")
+
+
+def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
+    """Copy every process, signal and stream, with other observers."""
+    original: Any = simulation
+    kernel, world = original._kernel, original._world
+    nodes = list(dict.fromkeys([*world.nodes, *kernel.directory.values()]))
+    running = [node.name for node in nodes if getattr(node, "steps", None) is not None]
+    if running:
+        raise SimulationError(
+            f"this simulation can't be copied: {', '.join(running[:5])} "
+            f"{'is a sequential process' if len(running) == 1 else 'are sequential processes'}, "
+            "and Python can't copy a running generator. Write it with @on handlers."
+        )
+    if any(overrides(each, "visited") for each in observers) and world.visit_observers is None:
+        raise SimulationError("a copy can report visits only if the original does")
+    # Empty twins first: following ports from node to node would overflow the stack.
+    memo: dict[int, Any] = {id(each): each for each in kernel.observers}
+    memo[id(kernel.on_pulse)] = None
+    parts = [*nodes, world, kernel]  # the kernel last, as its scheduler reads the signals
+    for part in parts:
+        memo[id(part)] = type(part).__new__(type(part))
+    for node in nodes:
+        memo[id(node.process)] = blank(type(node.process))
+    for node in nodes:
+        twin = memo[id(node.process)]
+        twin._bind(memo[id(node)])
+        try:
+            twin._fill(copy.deepcopy(node.process._values(), memo))
+        except TypeError as error:
+            raise SimulationError(f"the state of {node.name} can't be copied: {error}") from None
+    for part in parts:
+        try:
+            _fill(memo[id(part)], part, memo)
+        except TypeError as error:
+            raise SimulationError(f"a pending signal's payload can't be copied: {error}") from None
+    twin = object.__new__(type(simulation))
+    vars(twin).update(copy.deepcopy(vars(simulation), memo))
+    twin._kernel.observe(observers)
+    if world.visit_observers is not None:
+        twin._world.visit_observers = [each for each in observers if overrides(each, "visited")]
+    for observer in observers:
+        observer.began(twin)
+    return twin  # type: ignore[no-any-return]
+
+
+def _fill(twin: Any, original: Any, memo: dict[int, Any]) -> None:
+    if hasattr(original, "__dict__"):
+        vars(twin).update(copy.deepcopy(vars(original), memo))
+    else:
+        twin.__setstate__(copy.deepcopy(original.__reduce__()[2], memo))

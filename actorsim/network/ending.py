@@ -1,0 +1,61 @@
+"""Making sure that a run ends, and that its end is no surprise."""
+
+from typing import Any
+
+from actorsim.errors import SimulationError
+from actorsim.kernel import failures
+from actorsim.processes.world import World
+
+_PATIENCE = 20_000_000  # signals sent while no customer leaves
+
+
+class Watchdog:
+    """Ends a run that waits for customers who never leave, though signals keep coming."""
+
+    def __init__(self, world: World, *, active: bool) -> None:
+        self.world = world
+        self.active = active
+        self.other = world.kernel.on_pulse
+        self.left = world.left
+        self.sent = world.kernel.sent
+
+    def __enter__(self) -> None:
+        if self.active:
+            self.world.kernel.on_pulse = self._look
+
+    def __exit__(self, *error: Any) -> None:
+        self.world.kernel.on_pulse = self.other
+
+    def _look(self) -> None:
+        world = self.world
+        if self.other is not None:
+            self.other()
+        if world.left != self.left:
+            self.left, self.sent = world.left, world.kernel.sent
+        elif world.kernel.sent - self.sent > _PATIENCE + 1000 * world.inside:
+            raise SimulationError(
+                f"t={world.kernel.now:g}: the run does not end. No customer has left in the last "
+                f"{world.kernel.sent - self.sent:,} signals, and {world.inside:,} are inside"
+                f'{world.fullest()}. Let each leave (self.dispose), or set "until" without "drain".'
+            )
+
+
+def final_checks(world: World, goal: int) -> None:
+    """Refuse or warn of what would make a finished replication's figures misleading."""
+    kernel = world.kernel
+    for node in world.nodes:
+        if 2 * node.vanished > node.timed:
+            raise SimulationError(str(failures.too_fine(node.name, kernel.resolution)))
+        if 10 * node.vanished > node.timed > 100:
+            kernel.warn(
+                f"over a tenth of the delays of {node.name} round to nothing at "
+                f"resolution = {kernel.resolution:g}"
+            )
+    if kernel.stopped:
+        return
+    if goal > 0:
+        kernel.warn(f"a replication ended before {goal:,} customers had left")
+    if world.inside and (world.draining or kernel.open_ended):
+        held = [node.name for node in world.nodes if node.crowd()]
+        where = f", at {', '.join(held[:5])}" if held else ""
+        kernel.warn(f"the run ended with customers who could never leave{where}")

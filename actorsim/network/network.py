@@ -1,0 +1,118 @@
+"""Named, wired templates."""
+
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import attrs
+
+from actorsim.errors import InputError, suggest
+from actorsim.kernel import Limits
+from actorsim.network.blueprint import Blueprint
+from actorsim.network.expansion import expand
+from actorsim.processes import Template
+from actorsim.processes.annotations import fields_of
+from actorsim.processes.conversion import Converter
+from actorsim.text import printable
+
+if TYPE_CHECKING:
+    from actorsim.experiment import Result
+
+
+class Entry(NamedTuple):
+    """What was given to `add`, and that with its parameters converted."""
+
+    given: Any
+    template: Any
+    copies: int | None
+
+
+class Network:
+    """Nodes by name, wired through their ports. No run changes it."""
+
+    def __init__(self) -> None:
+        self._entries: dict[str, Entry] = {}
+        self._converter = Converter(scope="")
+        self._blueprint: Blueprint | None = None
+        self._limits = Limits()
+
+    def add(self, name: str, template: Template, count: int | None = None) -> None:
+        """Add a node, or `count` like ones named `name[0]`, `name[1]` and so on."""
+        with self._at(name):
+            _check_name(name)
+            if name in self._entries:
+                raise InputError("is there twice. Give each node its own name.")
+            if not isinstance(template, Template):
+                called = isinstance(template, type) and issubclass(template, Template)
+                hint = f" Call it: {template.__name__}(...)." if called else ""
+                raise InputError(f"must be a Process or a Composite, not {template!r:.60}.{hint}")
+            if count is not None and (
+                isinstance(count, bool) or not isinstance(count, Integral) or count < 1
+            ):
+                raise InputError(f"count: must be a whole number from 1, not {count!r:.60}")
+            copies = None if count is None else int(count)
+            self._entries[name] = Entry(template, self._converter.template(template), copies)
+        self._blueprint = None
+
+    def with_values(self, values: Mapping[str, Any]) -> "Network":
+        """Return a copy in which each `node.key` has another value."""
+        changes: dict[str, dict[str, Any]] = {}
+        for setting, value in values.items():
+            name, _, key = setting.partition(".")
+            if name not in self._entries or not key:
+                hint = suggest(name, self._entries) if key else "Write NODE.KEY."
+                raise InputError(f'cannot set "{setting}": there is no such node. {hint}')
+            keys = ["count", *(field.key for field in fields_of(type(self._entries[name].given)))]
+            if key not in keys:
+                raise InputError(f'[nodes.{name}] has no setting "{key}". {suggest(key, keys)}')
+            changes.setdefault(name, {})[key] = value
+        twin = Network()
+        for name, entry in self._entries.items():
+            if name in changes:
+                count = changes[name].pop("count", entry.copies)
+                twin.add(name, attrs.evolve(entry.given, **changes[name]), count)
+            else:
+                twin._entries[name] = entry
+        return twin
+
+    def blueprint(self, limits: Limits | None = None) -> Blueprint:
+        """Expand composites and counts, and check the wiring."""
+        if self._blueprint is None or (limits is not None and limits != self._limits):
+            self._blueprint = expand(self, limits or self._limits)
+            self._limits = limits or self._limits
+        return self._blueprint
+
+    def run(self, **settings: Any) -> "Result":
+        """Run an experiment. The settings are those of `actorsim.run`."""
+        from actorsim.experiment import run
+
+        return run(self, **settings)
+
+    def __repr__(self) -> str:
+        names = [*list(self._entries)[:10], *(["..."] if len(self._entries) > 10 else [])]
+        return f"<network: {', '.join(names) or 'empty'}>"
+
+    def _inside(self, scope: str) -> "Network":
+        """Make the network that a composite adds its parts to."""
+        inner = Network()
+        inner._converter = Converter(scope=scope)
+        return inner
+
+    @contextmanager
+    def _at(self, name: object) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            place = printable(f"{self._converter.scope}{name}"[:200])
+            raise InputError(f"[nodes.{place}] {error}") from None
+
+
+def _check_name(name: object) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError("needs a name")
+    if any(mark in name for mark in ".[]"):
+        raise InputError('has "." or brackets in its name, which are kept for parts and counts')
+    if not name.isprintable() and any(unicodedata.category(char) in ("Cc", "Cs") for char in name):
+        raise InputError("has a control character in its name")

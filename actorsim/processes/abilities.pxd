@@ -1,0 +1,33 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from actorsim.kernel cimport signal as signals
+from actorsim.kernel.process cimport BaseProcess
+from actorsim.kernel.signal cimport Signal
+from actorsim.processes.customer cimport Customer
+from actorsim.processes.draws cimport Drawer
+from actorsim.processes.node cimport Node
+from actorsim.stats.ledger cimport Ledger
+
+cdef double _INF
+
+
+@cython.final
+cdef class Ticks:
+    cdef Node node
+    cdef Signal signal
+    cdef double start, period
+    cdef int64_t count
+
+    cdef follow(self, Node node, Signal first, double start, double period)
+
+
+cdef class Abilities(BaseProcess):
+    cdef Node _node(self)
+    cdef Node _keeper(self)
+    cdef Ledger _ledger(self)
+
+
+cdef Customer _as_customer(customer)
+cdef Node _as_node(address)
+cdef double _finite(name, value) except? -1.0

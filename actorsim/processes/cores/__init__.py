@@ -1,0 +1,1 @@
+"""The typed, compiled state beneath the built-in process types other than stations."""

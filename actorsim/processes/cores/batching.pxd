@@ -1,0 +1,46 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from actorsim.distributions.streams cimport Stream
+from actorsim.kernel.signal cimport Signal
+from actorsim.processes cimport topics
+from actorsim.processes.customer cimport Customer
+from actorsim.processes.node cimport Node
+from actorsim.stats.ledger cimport Count
+from actorsim.stats.level cimport Level
+from actorsim.stats.tally cimport Tally
+
+
+@cython.final
+cdef class Bundle:
+    cdef list members
+
+
+cdef _dispose_all(Node node, list members)
+
+
+cdef class Packer(Node):
+    cdef int64_t size
+    cdef Stream timeout
+    cdef Signal timer
+    cdef list gathered, arrivals
+    cdef Count count
+    cdef Tally sizes, wait
+    cdef Level in_system
+    cdef Node to
+
+    cdef prepare(self)
+    cdef take(self, Signal signal)
+    cdef handle(self, Signal signal)
+    @cython.locals(member=Customer, time=double)
+    cdef _pack(self)
+    cpdef report_totals(self, str prefix, dict metrics)
+
+
+cdef class Unpacker(Node):
+    cdef Count count
+    cdef Node to
+
+    cdef prepare(self)
+    @cython.locals(bundle=Bundle)
+    cdef take(self, Signal signal)

@@ -1,0 +1,25 @@
+cimport cython
+
+from actorsim.kernel.signal cimport Signal
+from actorsim.processes.customer cimport Customer
+from actorsim.processes.draws cimport Draws
+from actorsim.processes.node cimport Node
+from actorsim.stats.ledger cimport Count
+
+
+@cython.final
+cdef class Labeller:
+    cdef Draws kind, priority
+    cdef dict attributes
+
+    @cython.locals(draws=Draws)
+    cdef label(self, Customer customer)
+
+
+cdef class Relabeller(Node):
+    cdef Labeller labeller
+    cdef Count count
+    cdef Node to
+
+    cdef prepare(self)
+    cdef take(self, Signal signal)

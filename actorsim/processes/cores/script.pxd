@@ -1,0 +1,23 @@
+from actorsim.kernel.signal cimport Signal
+from actorsim.processes cimport topics
+from actorsim.processes.customer cimport Customer
+from actorsim.processes.node cimport Node
+
+
+cdef class Script(Node):
+    cdef readonly object steps
+    cdef bint paused, running
+    cdef tuple awaited
+    cdef Signal timer
+    cdef dict inbox
+    cdef set wanted
+
+    cdef prepare(self)
+    cdef handle(self, Signal signal)
+    cdef receive(self, Signal signal)
+    cdef _pause(self)
+    cdef _kept(self)
+    cdef _resume(self, Signal signal)
+
+
+cdef tuple _order(Signal signal)

@@ -1,0 +1,99 @@
+"""What flows through a network, and its stay at one node."""
+
+import math
+from numbers import Real
+from typing import Any
+
+from actorsim.errors import SimulationError
+
+_NAN = math.nan
+
+
+class Customer:
+    """A job, part, call or patient. Make one with `Process.new_customer`.
+
+    `id` counts from 1 in order of creation, and `created` is when.
+    """
+
+    __slots__ = ("created", "derived", "extras", "id", "label", "rank", "ties", "world")
+
+    def __init__(self) -> None:
+        raise TypeError("customers are made by Process.new_customer")
+
+    def fill(self, world: Any, id: int, created: float) -> None:
+        self.world = world  # None once the customer has left
+        self.id = id
+        self.created = created
+        self.label: str | None = None
+        self.rank = 0.0
+        self.extras: dict[str, Any] | None = None
+        self.ties: list[Any] | None = None  # what must be told when the customer leaves
+        self.derived = False  # a part from a Fork, or a batch
+
+    @property
+    def kind(self) -> str | None:
+        """The class of customer that selects service, route and metrics; None if it has none."""
+        return self.label
+
+    @kind.setter
+    def kind(self, kind: str | None) -> None:
+        if not (kind is None or (isinstance(kind, str) and kind)):
+            raise SimulationError(f"a customer's kind must be a word or None, not {kind!r}")
+        self.label = None if kind is None else str.__str__(kind)
+
+    @property
+    def priority(self) -> float:
+        """Lower goes first, where the discipline is "priority"."""
+        rank: Any = self.rank
+        return int(rank) if rank.is_integer() else rank  # type: ignore[no-any-return]
+
+    @priority.setter
+    def priority(self, priority: float) -> None:
+        if not isinstance(priority, Real) or not math.isfinite(priority):
+            raise SimulationError(f"a customer's priority must be a number, not {priority!r}")
+        self.rank = float(priority)
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """Whatever else the model wants the customer to carry."""
+        if self.extras is None:
+            self.extras = {}
+        return self.extras
+
+    def tie(self, tie: Any) -> None:
+        if self.ties is None:
+            self.ties = []
+        self.ties.append(tie)
+
+    def __repr__(self) -> str:
+        return f"<customer {self.id}{'' if self.label is None else ': ' + self.label}>"
+
+
+class Visit:
+    """One customer's stay at one node. A time that has not come is NaN."""
+
+    def open(self, host: Any, customer: Customer, now: float) -> None:
+        self.host = host  # the node to tell when an offer is accepted, if any
+        self.customer = customer
+        self.kind = customer.label
+        self.arrived = self.queued = now
+        self.started = self.finished = self.left = _NAN
+        self.outcome = "inside"
+        self.waited = 0.0
+        self.work = self.remaining = -1.0  # not drawn yet
+        self.key = 0.0  # with `order`, its rank in a line
+        self.order = 0
+        self.place = 0
+        self.timer: Any = None
+        self.server: Any = None
+        self.figures: Any = None  # those of its kind
+        self.blocker: Any = None
+
+
+def check_kinds(kind: str, known: int) -> None:
+    """Refuse one more kind at a node that has many, since each has its own metrics."""
+    if known >= 1000:
+        raise SimulationError(
+            f'"{kind}" is one of over 1,000 kinds here. Put what is particular to a customer '
+            "into its attributes."
+        )

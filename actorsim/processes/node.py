@@ -1,0 +1,244 @@
+"""The running side of a process: its ports, streams and statistics."""
+
+from numbers import Real
+from typing import Any
+
+from actorsim.distributions.streams import Streams
+from actorsim.errors import SimulationError, suggest
+from actorsim.kernel import failures
+from actorsim.kernel.actor import Actor
+from actorsim.kernel.signal import Signal, Topic
+from actorsim.processes import topics
+from actorsim.processes.customer import Customer, Visit
+from actorsim.processes.draws import Drawer
+from actorsim.processes.world import World
+from actorsim.stats.ledger import Ledger
+from actorsim.stats.level import Gauge, Level
+
+
+class Node(Actor):
+    """Runs a custom process as it is. Each built-in type has a subclass with its typed state."""
+
+    def __init__(self, world: World, name: str, key: int, process: Any, may_block: bool) -> None:
+        self.name = name
+        self.key = key
+        self.process = process
+        self.expected = 0
+        self.world = world
+        self.may_block = may_block  # a customer sent here may have to stay where it is
+        self.plain = process._plain  # no handler is the user's, so `handle` can take every signal
+        self.fed = False  # has been sent a customer, so it is no mere source
+        self.streams = Streams(world.seed, world.replication, name)
+        self.drawer: Drawer | None = None
+        self.parent: Node | None = None  # of a spawned process: whose statistics it adds to
+        self.spawned = 0
+        self.ledger = Ledger(world.began)  # the built-in type's figures
+        self.custom: Ledger | None = None  # those from record, track and increment
+        self.tracked: dict[str, float] | None = None
+        self.attach(world.kernel, process._handlers)
+        process._bind(self)
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Set up the state, from the parameters."""
+
+    def connect(self) -> None:
+        """Look up the ports, now that every node exists."""
+
+    def begin(self) -> None:
+        """Send the first signals, and run the `start` hook."""
+        self.process.start()
+
+    def close(self) -> None:
+        """Stop generating and sampling: the run is about to drain."""
+
+    def end(self) -> None:
+        """Run the `finish` hook."""
+        self.process.finish()
+
+    def retune(self, name: str) -> None:
+        """Take up the new value of a parameter that may change during a run."""
+
+    def receive(self, signal: Signal) -> None:
+        if self.plain:
+            self.handle(signal)
+        else:
+            self.run_handler(signal)
+
+    def run_handler(self, signal: Signal) -> None:
+        """Give a signal to its Python handler."""
+        if isinstance(signal.payload, Customer) and signal.origin is not self:
+            self.fed = True
+        if signal.note is not None and not isinstance(signal.note, Visit):
+            signal.note.delivered()
+        Actor.receive(self, signal)
+        if signal.note is not None and signal.topic is topics.CUSTOMER:
+            self.accept(self.offer_of(signal))
+
+    def handle(self, signal: Signal) -> None:
+        """Do what the built-in type does with a signal."""
+        if signal.topic is topics.CUSTOMER:
+            self.take(signal)
+            return
+        if signal.topic is not topics.QUESTION:
+            raise failures.unhandled(signal, self.handlers)
+        if signal.origin is None:
+            raise SimulationError('a "question" from outside has no one to answer to')
+        level = self.level("in_system" if signal.payload is None else signal.payload)
+        self.send(signal.origin, topics.ANSWER, level, topics.ARRIVING)
+
+    def take(self, signal: Signal) -> None:
+        """Do what the built-in type does with an arriving customer."""
+        raise failures.unhandled(signal, self.handlers)
+
+    def port(self, name: str | None) -> "Node | None":
+        """Return the node behind a port, or None where customers leave."""
+        return None if name is None else self.find(name)  # type: ignore[return-value]
+
+    def members(self, name: Any, quantity: str) -> "list[Node]":
+        """Return the node behind a port or, for a composite, the parts that have a level."""
+        parts = [self.find(part) for part in getattr(name, "parts", ())]
+        found: Any = [part for part in parts if quantity in part.process._levels()]
+        return found or [self.find(name)]
+
+    def cancel_timers(self, topic: Topic) -> None:
+        """Cancel the signals of one name that are on their way here."""
+        for signal in self.kernel.scheduler.signals(self):
+            if signal.topic is topic:
+                self.kernel.cancel(signal)
+
+    def customer_of(self, signal: Signal) -> Customer:
+        """Return the customer that a signal brings."""
+        if not isinstance(signal.payload, Customer):
+            raise SimulationError(
+                f"the payload must be a customer, not {signal.payload!r:.60}. "
+                "Make one with self.new_customer()."
+            )
+        customer = signal.payload
+        if customer.world is not self.world:
+            self.world.check(customer)
+        return customer
+
+    def offer_of(self, signal: Signal) -> Visit | None:
+        """Take the visit that waits for this signal's customer to be accepted, if there is one."""
+        note = signal.note
+        if note is None or not isinstance(note, Visit):
+            return None
+        signal.note = None
+        return note
+
+    def visit_of(self, signal: Signal) -> Visit:
+        """Take the visit that one of the built-in types' own signals is about."""
+        visit = self.offer_of(signal)
+        if visit is None:
+            raise self.not_own(signal)
+        return visit
+
+    def not_own(self, signal: Signal) -> SimulationError:
+        """Refuse a signal that only the built-in types may send."""
+        return SimulationError(f'"{signal.name}" is a signal that only built-in types send')
+
+    def pass_on(self, target: "Node | None", customer: Customer) -> None:
+        """Send a customer who does not wait for room, or let it leave."""
+        if target is None:
+            self.dispose(customer)
+        else:
+            self.kernel.post(self, target, topics.CUSTOMER, customer, self.kernel.now, 0)
+
+    def offer(self, target: "Node", visit: Visit) -> None:
+        """Send a customer who stays with `visit.host` until there is room."""
+        self.send(target, topics.CUSTOMER, visit.customer, topics.OFFERING).note = visit
+
+    def accept(self, offer: Visit | None) -> None:
+        """Tell the node that made an offer that its customer has moved on."""
+        if offer is not None:
+            offer.blocker = None
+            if offer.host is not None:
+                self.send(offer.host, topics.ACCEPTED, offer.customer, topics.FREEING).note = offer
+
+    def relay(self, target: "Node | None", customer: Customer, offer: Visit | None) -> None:
+        """Pass a customer through, so that blocking reaches the node that it came from."""
+        if offer is not None and target is not None and target.may_block:
+            self.offer(target, offer)
+        else:
+            self.accept(offer)
+            self.pass_on(target, customer)
+
+    def hand_over(self, target: "Node | None", customer: Customer) -> None:
+        """Send a customer who will wait in front of a full node, without holding up this one."""
+        if target is None or not target.may_block:
+            self.pass_on(target, customer)
+        else:
+            visit = Visit.__new__(Visit)
+            visit.open(None, customer, self.kernel.now)
+            self.offer(target, visit)
+
+    def dispose(self, customer: Customer) -> None:
+        """Let a customer leave the network here."""
+        self.world.dismiss(customer)
+        ties = customer.ties
+        if ties is not None:
+            customer.ties = None
+            for tie in ties:
+                tie.sever(self, customer)
+
+    def share_levels(self) -> None:
+        """Note this node's own part of each tracked level, before spawned processes add theirs."""
+        if self.tracked is None:
+            figures = {} if self.custom is None else self.custom.figures
+            self.tracked = {
+                name: figures[name].value for name in figures if isinstance(figures[name], Gauge)
+            }
+
+    def level(self, quantity: str) -> float:
+        """Answer a question with a tracked level, or else a numeric attribute."""
+        figures = self.figures()
+        figure = figures.get(quantity)
+        if isinstance(figure, (Gauge, Level)):
+            return figure.value
+        value = getattr(self.process, quantity, None) if isinstance(quantity, str) else None
+        if isinstance(value, Real):
+            return value  # type: ignore[return-value]
+        known = [name for name in figures if isinstance(figures[name], (Gauge, Level))]
+        raise SimulationError(
+            f'{self.name} has no level "{quantity}". Track it from start(), as in '
+            f'self.track("{quantity}", 0). {suggest(quantity, known)}'.rstrip()
+        )
+
+    def load(self, waiting_only: bool) -> float:
+        """Count the customers here and on their way, for a Router that seeks the fewest."""
+        if self.process._built_in and "in_system" not in self.process._levels():
+            return self.expected
+        return self.level("queue_length" if waiting_only else "in_system") + self.expected
+
+    def crowd(self) -> int:
+        """Count the customers known to be here, for a message."""
+        return self.expected
+
+    def waits_for(self) -> "list[Node] | None":
+        """List the nodes of which one must move before this one can; None if it is not stuck."""
+        return None
+
+    def state(self) -> dict[str, Any]:
+        """Show the built-in type's state."""
+        return {}
+
+    def figures(self) -> dict[str, Any]:
+        """Return the tallies and levels by name."""
+        if self.custom is None:
+            return self.ledger.figures
+        return self.ledger.figures | self.custom.figures
+
+    def reset(self, now: float) -> None:
+        """Forget the statistics so far."""
+        self.ledger.reset(now)
+        if self.custom is not None:
+            self.custom.reset(now)
+
+    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
+        """Write the built-in type's counts and tallies."""
+        self.ledger.report_totals(prefix, metrics)
+
+    def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
+        """Write the built-in type's time averages."""
+        self.ledger.report_averages(prefix, now, metrics)

@@ -1,0 +1,31 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from actorsim.processes.customer cimport Visit
+from actorsim.stats cimport ledger
+from actorsim.stats.level cimport Level
+from actorsim.stats.tally cimport Tally
+
+
+@cython.final
+cdef class Figures:
+    cdef Level in_system, queue_length
+    cdef Tally wait, sojourn, blocked, busy_period, reneged_wait
+    cdef int64_t arrived, served, rejected, balked, reneged
+    cdef double began, busy_since, idle_since
+    cdef bint bridges
+    cdef dict kinds
+
+    @cython.locals(figures=Figures)
+    cdef reset(self, double now)
+    cdef Figures of_kind(self, str kind)
+    cdef enter(self, double now)
+    cdef serve(self, Visit visit, double now)
+    cdef renege(self, Visit visit, double now)
+    cdef turn_away(self, bint balked)
+    cdef inline _leave(self, double now)
+    cdef dict named(self, frozenset shown)
+    @cython.locals(figures=Figures, tally=Tally)
+    cdef report_totals(self, str prefix, str suffix, frozenset shown, dict metrics)
+    @cython.locals(figures=Figures)
+    cdef report_averages(self, str prefix, double now, frozenset shown, dict metrics)

@@ -1,0 +1,57 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from actorsim.kernel.signal cimport Signal
+from actorsim.processes cimport topics
+from actorsim.processes.customer cimport Customer, Visit
+from actorsim.processes.draws cimport Draws
+from actorsim.processes.node cimport Node
+from actorsim.processes.queueing.figures cimport Figures
+from actorsim.processes.queueing.lines cimport ChosenLine, Line, RandomLine, RankedLine
+
+cdef double _INF
+
+
+cdef class Host(Node):
+    cdef Figures all
+    cdef Line line
+    cdef bint guarded, asks
+    cdef int64_t entered, capacity, waiting_room, balk_at, impatient
+    cdef Draws patience
+    cdef dict present
+    cdef object held, rules
+    cdef Node rejected, reneged
+
+    cdef prepare(self)
+    cdef read_rules(self)
+    cdef admit(self, Visit visit)
+    cdef dispatch(self)
+    cdef int64_t spare(self) noexcept
+    cdef take(self, Signal signal)
+    @cython.final
+    cdef bint full(self) noexcept
+    @cython.final
+    @cython.locals(figures=Figures)
+    cdef Visit let_in(self, Customer customer)
+    @cython.locals(offer=Visit)
+    cdef Visit let_in_blocked(self)
+    cdef enqueue(self, Visit visit, double patience)
+    cdef Visit dequeued(self, Visit visit)
+    @cython.locals(figures=Figures)
+    cdef renege(self, Visit visit)
+    @cython.locals(figures=Figures)
+    cdef let_out(self, Visit visit)
+    cdef _close(self, Visit visit, str outcome)
+    cdef _tell(self, Visit visit)
+    cdef _hold(self, Visit offer)
+    cdef _turn_away(self, Customer customer, Visit offer, bint balked)
+    @cython.final
+    @cython.locals(figures=Figures)
+    cdef _shift_waiting(self, Visit visit, int change)
+    cdef Line _make_line(self)
+    cdef level(self, quantity)
+    cdef double load(self, bint waiting_only) except? -1.0
+    cpdef dict figures(self)
+    cpdef reset(self, double now)
+    cpdef report_totals(self, str prefix, dict metrics)
+    cpdef report_averages(self, str prefix, double now, dict metrics)

@@ -1,0 +1,33 @@
+from libc.stdint cimport int64_t
+
+from actorsim.kernel.signal cimport Signal
+from actorsim.processes cimport topics
+from actorsim.processes.customer cimport Visit
+from actorsim.processes.node cimport Node
+from actorsim.processes.queueing.host cimport Host
+from actorsim.processes.queueing.station cimport Station
+
+cdef double _INF
+
+
+cdef class Store(Host):
+    cdef object requests
+    cdef int64_t asking
+    cdef list machines
+
+    cdef prepare(self)
+    cdef handle(self, Signal signal)
+    cdef int64_t spare(self) noexcept
+    cdef admit(self, Visit visit)
+    cdef dispatch(self)
+    cdef _give(self, Visit visit)
+
+
+cdef class Puller(Station):
+    cdef Store store
+    cdef bint asked
+
+    cdef prepare(self)
+    cdef admit(self, Visit visit)
+    cdef dispatch(self)
+    cdef bint waits_for_clock(self) except -1

@@ -1,0 +1,21 @@
+from actorsim.kernel.signal cimport Signal
+from actorsim.processes cimport topics
+from actorsim.processes.customer cimport Visit
+from actorsim.processes.node cimport Node
+from actorsim.processes.queueing.lines cimport RankedLine
+from actorsim.processes.queueing.station cimport Station
+
+
+cdef class SharedStation(Station):
+    cdef RankedLine sharers
+    cdef double progress, speed, since
+    cdef Signal timer
+
+    cdef prepare(self)
+    cdef admit(self, Visit visit)
+    cdef dispatch(self)
+    cdef complete(self, Visit visit)
+    cdef vacate(self, Visit visit)
+    cdef _join(self, Visit visit)
+    cdef _catch_up(self)
+    cdef bint waits_for_clock(self) except -1

@@ -1,0 +1,70 @@
+"""What the nodes of one replication share."""
+
+from typing import Any
+
+from actorsim.errors import SimulationError
+from actorsim.kernel.engine import Kernel
+from actorsim.kernel.failures import WholeMessage
+from actorsim.processes.customer import Customer
+
+
+class World:
+    """The kernel, the key of the random streams, and the count of customers."""
+
+    def __init__(self, kernel: Kernel, seed: int, replication: int) -> None:
+        self.kernel = kernel
+        self.seed = seed
+        self.replication = replication
+        self.nodes: list[Any] = []  # those that report statistics, in order
+        self.visit_observers: list[Any] | None = None
+        self.may_deadlock = True
+        self.began = 0.0  # when statistics were last reset
+        self.created = 0
+        self.inside = 0
+        self.most_inside = kernel.limits.customers
+        self.left = 0
+        self.goal = -1  # the run stops when `left` reaches this
+        self.draining = False
+
+    def new_customer(self) -> Customer:
+        """Let a customer into the network."""
+        if self.inside >= self.most_inside:
+            raise self._crowded()
+        self.created += 1
+        self.inside += 1
+        customer = Customer.__new__(Customer)
+        customer.fill(self, self.created, self.kernel.now)
+        return customer
+
+    def dismiss(self, customer: Customer) -> None:
+        """Take a customer out of the network."""
+        self.check(customer)
+        customer.world = None
+        self.inside -= 1
+        if not customer.derived:
+            self.left += 1
+            if self.left == self.goal:
+                self.kernel.stop()
+        if self.draining and self.inside == 0:
+            self.kernel.end_with_instant()
+
+    def check(self, customer: Customer) -> None:
+        """Refuse a customer that is not in this network."""
+        if customer.world is not self:
+            if customer.world is not None:
+                raise SimulationError(f"customer {customer.id} belongs to another simulation")
+            raise SimulationError(
+                f"customer {customer.id} has already left the network. To send a customer two "
+                "ways, use a Fork or make a new customer."
+            )
+
+    def _crowded(self) -> SimulationError:
+        return WholeMessage(
+            f"{self.inside:,} customers are in the network at once{self.fullest()}. They come "
+            'faster than they leave; if that is meant, raise the limit "customers".'
+        )
+
+    def fullest(self) -> str:
+        """Say where most customers are, as the end of a sentence."""
+        held, name = max([(node.crowd(), node.name) for node in self.nodes])
+        return f", {held:,} of them at {name}" if held else ""
