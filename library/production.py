@@ -12,7 +12,7 @@ from .stages import leading_to, numbered
 
 @attrs.define(kw_only=True)
 class WorkCell(Composite):
-    """A `buffer` and the machines (`machine[0]`, ...) that pull from it, with breakdowns and rework.
+    """A `buffer` and the machines (`machine[0]`, ...) that pull from it and may break down.
 
     Parts for rework wait in `rework` while the buffer is full, so the cell can't block itself.
     """
@@ -47,7 +47,7 @@ class WorkCell(Composite):
 
 @attrs.define(kw_only=True)
 class ProductionLine(Composite):
-    """WorkCells in series (`cell1`, `cell2`, ...), each blocked when the next one's buffer is full."""
+    """WorkCells in series (`cell1`, `cell2`, ...), each blocked by a full buffer in the next."""
 
     services: Sequence[Duration]
     """The time of one job, for each cell."""

@@ -13,7 +13,7 @@ class Composite(Template):
     """A named group of nodes. Declare its parameters under `@attrs.define`, and write `build`."""
 
     def build(self, net: "Network") -> str | None:
-        """Add the parts to `net`. Customers enter at the first, or at the one whose name is returned.
+        """Add the parts to `net`. Customers enter at the first, or at one whose name is returned.
 
         A name in a part's port means another part. The composite's own ports, such as `self.to`,
         lead outside.

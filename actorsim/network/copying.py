@@ -31,7 +31,8 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
     memo[id(kernel.on_pulse)] = None
     parts = [*nodes, world, kernel]  # the kernel last, as its scheduler reads the signals
     for part in parts:
-        memo[id(part)] = type(part).__new__(type(part))
+        cls: Any = type(part)
+        memo[id(part)] = cls.__new__(cls)
     for node in nodes:
         memo[id(node.process)] = blank(type(node.process))
     for node in nodes:
@@ -46,7 +47,7 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
             _fill(memo[id(part)], part, memo)
         except TypeError as error:
             raise SimulationError(f"a pending signal's payload can't be copied: {error}") from None
-    twin = object.__new__(type(simulation))
+    twin = object.__new__(type(original))
     vars(twin).update(copy.deepcopy(vars(simulation), memo))
     twin._kernel.observe(observers)
     if world.visit_observers is not None:

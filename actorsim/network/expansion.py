@@ -145,7 +145,7 @@ class _Expansion:
         if isinstance(value, Mapping):
             return {key: self._follow(member) for key, member in value.items()}
         if isinstance(value, list | tuple):
-            followed = []
+            followed: list[Any] = []
             for member in value:
                 followed += (
                     self._look_up(member) if isinstance(member, Wire) else [self._follow(member)]

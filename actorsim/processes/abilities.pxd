@@ -28,6 +28,8 @@ cdef class Abilities(BaseProcess):
     cdef Ledger _ledger(self)
 
 
+@cython.locals(ticks=Ticks)
+cdef Ticks _ticks(Node node, Signal first, double start, double period)
 cdef Customer _as_customer(customer)
 cdef Node _as_node(address)
 cdef double _finite(name, value) except? -1.0

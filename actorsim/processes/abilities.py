@@ -47,6 +47,12 @@ class Ticks:
         self.signal.note = self
 
 
+def _ticks(node: Node, first: Signal, start: float, period: float) -> Ticks:
+    ticks = Ticks.__new__(Ticks)
+    ticks.follow(node, first, start, period)
+    return ticks
+
+
 class Abilities(BaseProcess):
     """The compiled part of `Process`."""
 
@@ -112,9 +118,7 @@ class Abilities(BaseProcess):
                 f'the period {step:g} must be at least the "resolution", {node.kernel.resolution:g}'
             )
         start = node.kernel.now + step if first is None else _finite("first", first)
-        ticks = Ticks.__new__(Ticks)
-        ticks.follow(node, self._send(self, name, payload, None, start, priority), start, step)
-        return ticks
+        return _ticks(node, self._send(self, name, payload, None, start, priority), start, step)
 
     def new_customer(
         self, kind: str | None = None, priority: float = 0, **attributes: Any

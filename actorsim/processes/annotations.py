@@ -31,9 +31,11 @@ class Field(NamedTuple):
 
 def fields_of(cls: type) -> tuple[Field, ...]:
     """List the parameters that a class is called with."""
+    if not attrs.has(cls):
+        return ()
     found: tuple[Field, ...] | None = vars(cls).get("_parameters")
     if found is None:
-        fields = [field for field in getattr(cls, "__attrs_attrs__", ()) if field.init]
+        fields = [field for field in attrs.fields(cls) if field.init]
         kinds = [_resolve(cls, field) for field in fields]
         found = tuple(
             Field(each.name, each.alias, kind, each.default, _has_port(kind), bool(each.converter))

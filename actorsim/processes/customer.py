@@ -44,8 +44,9 @@ class Customer:
     @property
     def priority(self) -> float:
         """Lower goes first, where the discipline is "priority"."""
-        rank: Any = self.rank
-        return int(rank) if rank.is_integer() else rank  # type: ignore[no-any-return]
+        if self.rank % 1.0 == 0.0:
+            return int(self.rank)
+        return self.rank
 
     @priority.setter
     def priority(self, priority: float) -> None:

@@ -69,9 +69,9 @@ class Draws:
 
 def as_duration(value: Any, what: str) -> float:
     """Check a length of time that came from a user's data or code."""
-    if not ((type(value) is float or isinstance(value, Real)) and value >= 0):
-        raise SimulationError(f"{what} must be a length of time, 0 or more, not {value!r:.60}")
-    return float(value)
+    if (type(value) is float or isinstance(value, Real)) and float(value) >= 0.0:
+        return float(value)
+    raise SimulationError(f"{what} must be a length of time, 0 or more, not {value!r:.60}")
 
 
 class Drawer:

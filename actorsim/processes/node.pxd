@@ -41,6 +41,7 @@ cdef class Node(Actor):
     cdef offer(self, Node target, Visit visit)
     cdef accept(self, Visit offer)
     cdef relay(self, Node target, Customer customer, Visit offer)
+    @cython.locals(visit=Visit)
     cdef hand_over(self, Node target, Customer customer)
     cdef dispose(self, Customer customer)
     cdef share_levels(self)

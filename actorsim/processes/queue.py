@@ -112,8 +112,8 @@ class Queue(Receiver):
             raise InputError('has both "servers" and "shifts", which gives the servers itself')
         if self.capacity < self.servers < math.inf:
             raise InputError(
-                f"capacity ({self.capacity}) is below servers ({self.servers}), but it counts those "
-                'in service too. For the waiting places alone, use "waiting_room".'
+                f"capacity ({self.capacity}) is below servers ({self.servers}), but it counts "
+                'those in service too. For the waiting places alone, use "waiting_room".'
             )
         check_staffing(self)
         if self.uptime is not None and self._most_servers() > _MOST_FALLIBLE:

@@ -37,7 +37,7 @@ class Router(Receiver):
     _tunable = ("probabilities",)
 
     def route(self, customer: Customer) -> str | None:
-        """Hook: the member of `to` that a customer goes to, or None to leave. By default the policy."""
+        """Hook: the member of `to` that a customer goes to, or None to leave."""
         core: Any = self._runner()
         return core.route(customer)  # type: ignore[no-any-return]
 

@@ -17,6 +17,7 @@ cdef class World:
     cdef public int64_t left, goal
     cdef int64_t most_inside
 
+    @cython.locals(customer=Customer)
     cdef Customer new_customer(self)
     cdef dismiss(self, Customer customer)
     cdef check(self, Customer customer)

@@ -88,7 +88,7 @@ class Level:
         self.size = len(store)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Level":
-        twin = Level.__new__(Level)
+        twin = Level()
         twin._take_from(self)
         return twin
 

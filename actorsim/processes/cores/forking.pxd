@@ -19,6 +19,7 @@ cdef class Family:
     cdef list joined
 
 
+@cython.locals(notice=Visit)
 cdef _lose(Family family, Node node)
 
 

@@ -21,6 +21,7 @@ cdef class Holding:
     cdef double since
 
 
+@cython.locals(claim=Visit)
 cdef _give_back(Node node, Holding holding, Customer customer)
 cdef Stock _stock_of(Holding holding)
 
@@ -51,6 +52,7 @@ cdef class Claimant(Node):
     cdef double amount
 
     cdef prepare(self)
+    @cython.locals(claim=Visit)
     cdef take(self, Signal signal)
     cdef handle(self, Signal signal)
     cpdef report_totals(self, str prefix, dict metrics)

@@ -12,7 +12,7 @@ from actorsim.processes.node import Node
 
 
 class Script(Node):
-    """Resumes `run` when its timer or an awaited signal comes, and keeps other signals for later."""
+    """Resumes `run` when its timer or an awaited signal comes, and keeps the others for later."""
 
     def prepare(self) -> None:
         self.steps: Any = None

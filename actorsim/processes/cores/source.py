@@ -23,7 +23,7 @@ class Source(Node):
         self.generated = self.ledger.count("generated")
         self.remaining = 2**62 if template.limit == _INF else template.limit
         self.closes = self.kernel.round(template.closes)
-        self.clock = template.opens  # for rates: the last arrival, before rounding
+        self.clock: float = template.opens  # for rates: the last arrival, before rounding
         self.row = 0
         self.replay = template.replay
         self.times = template.times if self.replay is None else self.replay.times

@@ -31,7 +31,7 @@ cdef class Host(Node):
     @cython.final
     cdef bint full(self) noexcept
     @cython.final
-    @cython.locals(figures=Figures)
+    @cython.locals(visit=Visit, figures=Figures)
     cdef Visit let_in(self, Customer customer)
     @cython.locals(offer=Visit)
     cdef Visit let_in_blocked(self)
@@ -44,6 +44,7 @@ cdef class Host(Node):
     cdef _close(self, Visit visit, str outcome)
     cdef _tell(self, Visit visit)
     cdef _hold(self, Visit offer)
+    @cython.locals(visit=Visit)
     cdef _turn_away(self, Customer customer, Visit offer, bint balked)
     @cython.final
     @cython.locals(figures=Figures)

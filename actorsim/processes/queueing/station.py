@@ -227,7 +227,7 @@ class Station(Host):
                 return
             self.dequeued(self.line.pop())
             self.crew.swap(victim, first)
-            self._interrupt(victim, self.rules.preempt)
+            self._interrupt(victim, self.rules.preempt or "resume")
             self._start(first)
 
     def _outranks(self, waiting: Visit, served: Visit) -> bool:
