@@ -6,6 +6,7 @@ import click
 
 from actorsim.cli.options import scenario_options
 from actorsim.cli.terminal import say
+from actorsim.errors import InputError
 from actorsim.text import align, format_number, printable
 
 if TYPE_CHECKING:
@@ -30,6 +31,10 @@ def command(scenario: "Scenario") -> None:
     sweep = f", {len(designs):,} points, of which the first is shown" * (len(designs) > 1)
     print(printable(f"{scenario.path} is valid: {count:,} node{'s' * (count != 1)}{sweep}."))
     _show_loads(designs[0])
+    try:
+        plan.check_ending(designs[0])
+    except InputError as error:  # No fault of the file, as --until can settle it.
+        say(f"warning: {error}")
 
 
 def _show_loads(design: "Design") -> None:

@@ -8,8 +8,11 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from actorsim.stats.ledger import Amount
+
 Array = NDArray[np.float64]
 
+_SUMS = (int, Amount)
 _SHARE = re.compile(r"(.*\.share)\[(-?\d+(?:\.\d+)?)?.*\]")
 
 
@@ -57,7 +60,7 @@ class Chunk:
     debuts: Mapping[str, int]
     """The names of the metrics, each with the first column that has it, in that order."""
     counts: frozenset[str]
-    """The names whose values are whole numbers."""
+    """The names of counts and sums, which are 0 in a replication that lacks them."""
     values: Array
     """A row for each name, a column for each replication or batch."""
     extras: Mapping[int, Extras] = attrs.Factory(dict)
@@ -102,7 +105,9 @@ class Rows:
         group = self._layouts.get(layout)
         if group is None:
             group = self._layouts[layout] = ([], array("d"))
-            self._counts.update([name for name, value in metrics.items() if type(value) is int])
+            self._counts.update(
+                [name for name, value in metrics.items() if isinstance(value, _SUMS)]
+            )
         group[0].append(self._size)
         group[1].fromlist(list(metrics.values()))
         self._size += 1

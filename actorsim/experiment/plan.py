@@ -13,6 +13,7 @@ from actorsim.experiment.settings import Settings, flatten
 from actorsim.kernel import Limits
 from actorsim.kernel.schedulers import make_scheduler
 from actorsim.network import Blueprint, Network
+from actorsim.network.wiring import check_ends, check_resolution
 
 if TYPE_CHECKING:
     from actorsim.scenario import Scenario
@@ -30,7 +31,6 @@ class Design:
     swept: dict[str, Any]
     blueprint: Blueprint
     settings: Settings
-    limits: Limits
 
 
 def scenario_of(model: Model) -> "Scenario | None":
@@ -91,6 +91,15 @@ def folder_in(scenario: "Scenario") -> Path | None:
     )
 
 
+def check_ending(design: Design) -> None:
+    """Refuse a run that could never end."""
+    settings = design.settings
+    if settings.drain and settings.until is None:
+        raise InputError('"drain" needs "until", the time at which the sources stop')
+    if settings.drain or not (settings.until or settings.customers):
+        check_ends(design.blueprint, draining=settings.drain)
+
+
 def designs(
     model: Model, settings: Settings, given: Mapping[str, Any], limits: Limits | None
 ) -> list[Design]:
@@ -129,5 +138,9 @@ def _design(
         network, parameters = model(**swept), swept
     if not isinstance(network, Network):
         raise InputError(f"the model's function must return a Network, not {network!r:.60}")
-    limits = limits or Limits()
-    return Design(parameters, swept, network.blueprint(limits=limits), settings, limits)
+    if not isinstance(limits, Limits | None):
+        raise InputError(f"limits must be a Limits object, not {limits!r:.60}")
+    blueprint = network.blueprint(limits)
+    check_resolution(blueprint, settings.resolution)
+    blueprint.checked.add(settings.resolution)
+    return Design(parameters, swept, blueprint, settings)

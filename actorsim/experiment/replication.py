@@ -9,7 +9,7 @@ from actorsim.errors import ActorsimError, InputError, SimulationError
 from actorsim.experiment.columns import Chunk, Course, Extras, Rows
 from actorsim.experiment.settings import Settings
 from actorsim.experiment.survey import Grid, Survey
-from actorsim.kernel import Limits, Observer
+from actorsim.kernel import Observer
 from actorsim.network import Blueprint, Simulation
 from actorsim.text import format_time
 
@@ -26,7 +26,6 @@ class Task:
 
     blueprint: Blueprint
     settings: Settings
-    limits: Limits
     pilot: bool = False
     """Whether only the course of the levels is wanted."""
     detailed: int = 0
@@ -105,7 +104,6 @@ def _simulation(task: Task, number: int, observers: Sequence[Observer]) -> Simul
         scheduler=settings.scheduler,
         resolution=settings.resolution,
         observers=observers,
-        limits=task.limits,
     )
 
 
@@ -135,7 +133,7 @@ def _watch(task: Task, simulation: Simulation, number: int, trending: bool, rows
         survey.advance(until)
     simulation.complete(until, settings.drain, settings.customers)
     rows.add(simulation.metrics())
-    course = series and series.course()
+    course = series.course() if series else None
     if batches and trend and trend.course() is None:
         raise _stopped_early(simulation)
     if detailed and course is None and number == 1 and simulation.now > warmup:
@@ -145,7 +143,7 @@ def _watch(task: Task, simulation: Simulation, number: int, trending: bool, rows
     histograms = simulation.histograms() if detailed else {}
     return Extras(
         tuple(simulation.warnings),
-        trend and trend.course(),
+        trend.course() if trend else None,
         course,
         dict(list(histograms.items())[:_MOST_LEVELS]),
     )

@@ -20,7 +20,7 @@ from actorsim.experiment.estimate import unknown_metric
 from actorsim.experiment.lane import Lane
 from actorsim.experiment.pilot import Pilot, judge, pilot_settings
 from actorsim.experiment.plan import Design, Model
-from actorsim.experiment.point import Point, Shape
+from actorsim.experiment.point import Point, Shape, label_of
 from actorsim.experiment.records import Recorder, Records
 from actorsim.experiment.replication import Outcome, Task, execute
 from actorsim.experiment.result import Result
@@ -63,6 +63,8 @@ def run(
     scenario = plan.scenario_of(model)
     common = plan.read_settings(scenario, settings)
     designs = plan.designs(model, common, settings, limits)
+    for design in designs:
+        plan.check_ending(design)
     if not isinstance(common.baseline, str):
         find([design.swept for design in designs], common.baseline)
     if scenario is not None:
@@ -91,7 +93,7 @@ def run(
             from actorsim.tracing.failure import annotate
 
             if error.point is not None:
-                error.add_note(f"The point was {plan.label_of(designs[error.point - 1].swept)}.")
+                error.add_note(f"The point was {label_of(designs[error.point - 1].swept)}.")
             annotate(error)
             raise
         kept = memory.getvalue() if isinstance(records, bool) else Path(records).resolve()
@@ -100,9 +102,9 @@ def run(
             settings=common,
             warnings=warnings,
             versions=_versions(),
-            title=scenario and scenario.title,
-            time_unit=scenario and scenario.time_unit,
-            scenario=scenario and scenario.text,
+            title=scenario.title if scenario else None,
+            time_unit=scenario.time_unit if scenario else None,
+            scenario=scenario.text if scenario else None,
             command=command,
             opening=_opening(designs[0]) if details else (),
             records=Records(kept) if records else None,
@@ -180,7 +182,7 @@ def _conduct(
         settings = design.settings
         if number in pilots:
             settings = attrs.evolve(settings, warmup=min(cut, (settings.until or 0) / 2))
-        task = Task(design.blueprint, settings, design.limits, detailed=detailed)
+        task = Task(design.blueprint, settings, detailed=detailed)
         lanes.append(Lane(task, number, partial(_refuse_unknown_metrics, design, len(designs))))
     if traced is not None and not pilots and dispatcher.recorder is None:
         dispatcher.deliver(lanes[tracer.point - 1], traced)
@@ -208,7 +210,7 @@ def _trace(design: Design, tracer: Any, detailed: int) -> Outcome:
     settings = design.settings
     if settings.warmup == "auto":  # The signals are the same with any warm-up.
         settings = attrs.evolve(settings, warmup=0)
-    task = Task(design.blueprint, settings, design.limits, detailed=detailed)
+    task = Task(design.blueprint, settings, detailed=detailed)
     numbers = range(tracer.replication, tracer.replication + 1)
     with tracer.about(parameters=design.parameters):
         outcome = execute(task, numbers, lambda _: None, observers=lambda _: (tracer,))
@@ -219,7 +221,7 @@ def _trace(design: Design, tracer: Any, detailed: int) -> Outcome:
 
 def _pilots(designs: Sequence[Design], dispatcher: Dispatcher) -> dict[int, Pilot]:
     lanes = [
-        Lane(Task(each.blueprint, pilot_settings(each.settings), each.limits, pilot=True), number)
+        Lane(Task(each.blueprint, pilot_settings(each.settings), pilot=True), number)
         for number, each in enumerate(designs, 1)
         if each.settings.warmup == "auto"
     ]
@@ -273,5 +275,4 @@ def _opening(design: Design) -> list[dict[str, Any]]:
         until=settings.until,
         seed=settings.seed,
         resolution=settings.resolution,
-        limits=design.limits,
     )

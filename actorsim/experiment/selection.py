@@ -8,10 +8,29 @@ from actorsim.experiment.point import Point
 
 _FINE_PRINT = (".variance", ".max", ".p50", ".p95")
 _WORTH_A_LINE = ("wait.p95", "wait.max", "queue_length.max")
-_IF_NOT_ZERO = ("rejected", "balked", "reneged", "inside", "loss", "blocked.mean")
-_FIRST = ("arrived", "served", "rejected", "balked", "reneged", "inside", "loss", "throughput")
-_THEN = ("utilisation", "wait", "sojourn", "blocked", "queue_length", "in_system")
+_IF_NOT_ZERO = (
+    "rejected",
+    "balked",
+    "reneged",
+    "inside",
+    "loss",
+    "abandonment",
+    "blocked.mean",
+    "reneged_wait.mean",
+)
+_FIRST = ("arrived", "served", "rejected", "balked", "reneged", "inside", "loss", "abandonment")
+_THEN = (
+    "throughput",
+    "utilisation",
+    "wait",
+    "reneged_wait",
+    "sojourn",
+    "blocked",
+    "queue_length",
+    "in_system",
+)
 _RANKS = {name: rank for rank, name in enumerate(_FIRST + _THEN)}
+_LOSSES = ("loss", "abandonment")
 _COLUMNS = 4
 
 
@@ -60,14 +79,14 @@ def headline(points: Sequence[Point]) -> list[str]:
     first = points[0]
     ranked = []
     for name in first.metrics:
-        if name.endswith((".mean", ".utilisation", ".loss")):
+        if name.endswith((".mean", ".utilisation", ".loss", ".abandonment")):
             node, rest = first.shape.split(name)
             queue = f"{node}.queue_length.mean" in first
-            if rest == "wait.mean" or (rest == "loss" and any(_ever(p, name) for p in points)):
+            if rest == "wait.mean" or (rest in _LOSSES and any(_ever(p, name) for p in points)):
                 ranked.append((1, name))
             elif rest in ("utilisation", "lifetime.mean", "value.mean"):
                 ranked.append((2 if rest == "utilisation" else 3, name))
-            elif not queue and rest != "loss" and "[" not in rest:
+            elif not queue and rest not in _LOSSES and "[" not in rest:
                 ranked.append((4 if rest == "in_system.mean" else 0, name))
     shared = (name for _, name in sorted(ranked, key=lambda entry: entry[0]))
     return [name for name in shared if all(name in point for point in points)][:_COLUMNS] or [

@@ -38,7 +38,8 @@ def pack(task: object) -> bytes:
             if isinstance(thing, type | FunctionType):
                 module = sys.modules.get(thing.__module__)
             if (
-                is_users_own(module)
+                module is not None
+                and is_users_own(module)
                 and sys.modules.get(module.__name__) is module
                 and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
             ):

@@ -30,7 +30,7 @@ def between_batches(slices: NDArray[np.float64]) -> float:
     Twenty batch means say little about their own correlation. Their slices say much more, and
     a first-order autoregression carries it over to the batches.
     """
-    size = slices.shape[1]
+    size: int = slices.shape[1]
     # What repeats in every batch, such as a daily cycle, is no memory of the batch before.
     step = lag_one((slices - slices.mean(axis=0) + slices.mean()).ravel())
     if step <= 0:

@@ -8,10 +8,10 @@ import numpy as np
 from actorsim.distributions import Constant
 from actorsim.errors import InputError
 from actorsim.theory.networks import mva
-from actorsim.theory.reading import Class, Reading, is_exponential, is_random
+from actorsim.theory.reading import Class, Flows, Reading, is_exponential, is_random
 from actorsim.theory.stations import erlang_a, mg1, mmc, priority
 from actorsim.theory.steady import SteadyState, by_littles_law
-from actorsim.theory.traffic import Flows, Traffic
+from actorsim.theory.traffic import Traffic
 
 _PLAIN = {"to", "rejected", "reneged", "service", "servers", "discipline"}
 _ROOM = {"capacity", "waiting_room"}
@@ -30,7 +30,7 @@ def exact_values(traffic: Traffic, warmup: float, resolution: float) -> Values:
     nodes = traffic.nodes
     if any(_reaches_anywhere(node) for node in nodes.values()):
         return {}
-    shortest = 1e5 * resolution  # Rounded times are no longer exponential.
+    shortest = 1e4 * resolution  # Rounded times are no longer exponential.
     if any(
         0 < load.service < shortest or load.rate * shortest > 1 for load in traffic.loads.values()
     ):
@@ -48,23 +48,25 @@ def exact_values(traffic: Traffic, warmup: float, resolution: float) -> Values:
                 values.update({f"{name}.{key}": x for key, x in (state or {}).items()})
             continue
         spoiled.update(target for name in group for target in traffic.after[name])
-        if solved and not traffic.is_loop(group) and nodes[group[0]].type == "Queue":
+        if solved and not traffic.is_loop(group) and nodes[group[0]].serves:
             try:
                 state = _station(nodes[group[0]], traffic.flows[group[0]])
             except InputError:  # no steady state, or too many states
                 continue
             values.update({f"{group[0]}.{key}": x for key, x in state.items()})
     for name, node in nodes.items():
-        if node.type == "Measure" and not node.opaque and is_exponential(node.template.interval):
-            sampled = f"{node.template.target}.{node.template.quantity}.mean"
-            if sampled in values:
-                values[f"{name}.value.mean"] = values[sampled]
+        if node.type == "Measure" and is_exponential(node.template.interval):
+            parts = [
+                part for port in node.template.target for part in getattr(port, "parts", [port])
+            ]
+            sampled = [values.get(f"{part}.{node.template.quantity}.mean") for part in parts]
+            values[f"{name}.value.mean"] = sum(math.nan if x is None else x for x in sampled)
     return {name: value for name, value in values.items() if math.isfinite(value)}
 
 
 def _reaches_anywhere(node: Reading) -> bool:
     """Tell whether a node could act on others than those downstream of it."""
-    return node.opaque or "when_full" in node.given
+    return not node.type or bool(node.template._blocks())
 
 
 def _product_form(node: Reading, flows: Flows) -> Values | None:
@@ -73,16 +75,18 @@ def _product_form(node: Reading, flows: Flows) -> Values | None:
     if node.opaque:
         return None
     if node.type == "Generator":
-        plain = node.given <= {"to", "interarrival", "kind", "priority"}
+        plain = node.given <= {"to", "interarrival", "kind", "priority", "attributes"}
         return (
             {}
             if plain and is_exponential(template.interarrival) and flows == node.creates
             else None
         )
     if node.type == "Router":
-        return {} if template.policy in ("random", "kind") else None
-    if node.service is None or not flows:
-        return {} if node.type in ("Sink", "Measure", "Queue", "Delay") else None
+        return {} if template.policy in (None, "random", "kind") else None
+    if node.service is None:
+        return {} if node.type in ("Sink", "Measure", "Machine", "Assign") else None
+    if not flows:
+        return {}
     rate = math.fsum(flows.values())
     mean = _mean(node, flows)
     if not _has_product_form(node, list(flows)) or rate * mean >= node.servers * (1 - 1e-12):
@@ -98,7 +102,7 @@ def _has_product_form(node: Reading, classes: Sequence[Class]) -> bool:
         return False
     if node.type == "Delay":
         return True
-    if node.type != "Queue" or not node.given <= _PLAIN:
+    if not node.given <= _PLAIN:
         return False
     discipline = node.template.discipline
     if node.servers == math.inf or discipline == "sharing":
@@ -140,13 +144,15 @@ def _station(node: Reading, flows: Flows) -> Values:
         return _named(node, mg1(rate, mean, _variance(node, flows)))
     if not extra and memoryless:
         return _named(node, mmc(rate, 1 / mean, node.servers))
-    if extra and extra <= _ROOM and mean > 0 and node.servers < math.inf:
+    if node.type == "Queue" and extra and extra <= _ROOM and mean > 0 and node.servers < math.inf:
         room = queue.capacity if "capacity" in extra else node.servers + queue.waiting_room
         if memoryless or room == node.servers:  # Erlang B holds for any service time.
             state = mmc(rate, 1 / mean, node.servers, room)
             return {**_named(node, state), "loss": state.loss}
-    if extra == {"patience"} and memoryless and is_exponential(queue.patience):
-        values = _named(node, erlang_a(rate, 1 / mean, queue.servers, 1 / queue.patience.mean))
+    impatient = node.type == "Queue" and extra == {"patience"} and is_exponential(queue.patience)
+    if impatient and memoryless:
+        state = erlang_a(rate, 1 / mean, queue.servers, 1 / queue.patience.mean)
+        values = {**_named(node, state), "abandonment": state.abandonment}
         # The formula's times are over everyone, and the metrics' over those who are served.
         return {key: x for key, x in values.items() if key not in ("wait.mean", "sojourn.mean")}
     return {}
@@ -176,6 +182,9 @@ def _by_priority(node: Reading, flows: Flows) -> Values:
 
 def _named(node: Reading, state: SteadyState) -> Values:
     """Give a steady state the names of a node's metrics."""
+    line = {"wait.mean": state.wait, "queue_length.mean": state.queue_length}
+    if node.type == "Buffer":
+        return {**line, "throughput": state.throughput}
     values = {
         "in_system.mean": state.in_system,
         "sojourn.mean": state.sojourn,
@@ -184,7 +193,7 @@ def _named(node: Reading, state: SteadyState) -> Values:
     if node.type == "Queue" and node.servers < math.inf:
         values["utilisation"] = state.utilisation
     if node.type == "Queue" and node.template.discipline != "sharing":
-        values.update({"wait.mean": state.wait, "queue_length.mean": state.queue_length})
+        values.update(line)
     return values
 
 
@@ -201,20 +210,19 @@ def _closed(traffic: Traffic, warmup: float) -> Values:
         if len(sources) == 1 and len(group) <= 200:
             source = traffic.nodes[sources[0]]
             if 0 < (count := _population(source, warmup)) <= 5000:
-                who = (source.template.kind, 0.0)
-                values.update(_circulate(traffic, group, who, count))
+                values.update(_circulate(traffic, group, (source.template.kind, 0.0), count))
     return values
 
 
 def _population(source: Reading, warmup: float) -> int:
     """Return how many customers a node creates, if it is done by the warm-up's end, or else 0."""
-    allowed = {"to", "times", "interarrival", "limit", "batch"}
+    allowed = {"to", "times", "interarrival", "limit", "batch", "kind"}
+    template = source.template
     if source.type != "Generator" or not source.given <= allowed:
         return 0
-    template = source.template
-    batch = template.batch.value if isinstance(template.batch, Constant) else template.batch
-    if not isinstance(batch, int):
+    if not isinstance(template.batch, Constant | None) or not isinstance(template.kind, str | None):
         return 0
+    batch = 1 if template.batch is None else int(template.batch.value)
     if "times" in source.given and "limit" not in source.given:
         return len(template.times) * batch if max(template.times, default=0) <= warmup else 0
     if "limit" in source.given and batch == 1 and isinstance(template.interarrival, Constant):
@@ -225,7 +233,7 @@ def _population(source: Reading, warmup: float) -> int:
 def _circulate(traffic: Traffic, group: Sequence[str], who: Class, customers: int) -> Values:
     nodes = [traffic.nodes[name] for name in group]
     for node in nodes:
-        routes = node.type == "Router" and node.template.policy == "random"
+        routes = node.type == "Router" and node.template.policy in (None, "random")
         if node.opaque or not (
             routes or (_has_product_form(node, [who]) and node.mean_service(who))
         ):

@@ -1,17 +1,23 @@
 """What theory can tell of a node from its template."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from actorsim.distributions import Constant, Distribution, Exponential
+from actorsim.distributions import Distribution, Exponential, constant
 from actorsim.distributions import Sequence as InTurn
+from actorsim.processes import BUILT_IN
+from actorsim.processes.timetable import Timetable
 
 Class = tuple[Hashable, float]
 """A kind of customer and a priority."""
-Routes = Sequence[tuple[str, float]]
+Flows = dict[Class, float]
+Routes = Sequence[tuple[str | None, float]]
+
+PLAIN: Class = (None, 0.0)
 
 
 @attrs.define
@@ -20,13 +26,13 @@ class Reading:
 
     template: Any
     type: str = ""
-    """The name of a built-in type; empty for any other, a subclass included."""
+    """Empty for a custom type, a subclass, or a parameter in use that is not understood here."""
     given: frozenset[str] = frozenset()
     """The parameters that are not at their default."""
     opaque: bool = True
-    sends_customers: bool = True
-    creates: Mapping[Class, float] = attrs.Factory(dict)
-    onward: Routes | Mapping[Hashable, str] = ()
+    """Whether the flow out of it is unknown."""
+    creates: Flows = attrs.Factory(dict)
+    onward: Routes | Mapping[Hashable, str | None] = ()
     overflows: Sequence[str] = ()
     rough: str = ""
     """Why the flow out of it is not exact; "{}" stands for its name."""
@@ -45,14 +51,19 @@ class Reading:
         return self.rough.replace("{}", name)
 
     def routes(self, who: Class) -> Routes:
-        """Return where a class goes next, with the chances."""
+        """Return where a class goes next, with the chances. None is the way out."""
         if isinstance(self.onward, Mapping):
-            return [(self.onward[who[0]], 1.0)] if who[0] in self.onward else []
+            return [(_for_kind(self.onward, who[0]), 1.0)]
         return self.onward
+
+    def leaving(self, flows: Flows) -> Flows:
+        """Return the flows out of it by class, which only an Assign changes."""
+        return (_labelled(self.template, flows) or {}) if self.type == "Assign" else flows
 
     def service_of(self, who: Class) -> Distribution | None:
         """Return the service time of a class."""
-        return self.service.get(who[0]) if isinstance(self.service, Mapping) else self.service
+        service: Distribution | None = _for_kind(self.service, who[0])
+        return service
 
     def mean_service(self, who: Class) -> float:
         """Return the mean service time of a class."""
@@ -60,21 +71,23 @@ class Reading:
         return math.nan if service is None else service.mean
 
 
-def read(template: Any) -> Reading:
-    """Read a template as far as its type is known."""
+def read(template: Any, nodes: Mapping[str, Any]) -> Reading:
+    """Read one of a network's templates as far as its type is known."""
     cls = type(template)
-    built_in = cls.__module__.startswith("actorsim.processes.")
-    reading = Reading(template, cls.__name__ if built_in else "")
-    if built_in:
-        reading.given = frozenset(
-            field.name
-            for field in attrs.fields(cls)
-            if field.init and not _is_default(getattr(template, field.name), field.default)
-        )
-        known, fill = _READERS.get(reading.type, (set(), None))
-        if fill is not None and reading.given <= known:
-            reading.opaque = False
-            fill(reading, template)
+    if cls not in BUILT_IN or cls.__name__ not in _READERS:
+        return Reading(template)
+    given = frozenset(
+        field.name
+        for field in attrs.fields(cls)
+        if field.init and getattr(template, field.name) != field.default
+    )
+    understood, fill = _READERS[cls.__name__]
+    if not given <= {"to", *understood.split()}:
+        return Reading(template)
+    reading = Reading(template, cls.__name__, given, opaque=False)
+    if isinstance(port := getattr(template, "to", None), str):
+        reading.onward = [(port, 1.0)]
+    fill(reading, template, nodes)
     return reading
 
 
@@ -93,18 +106,14 @@ def is_exponential(distribution: object) -> bool:
     return type(distribution) is Exponential
 
 
-def _is_default(value: object, default: object) -> bool:
-    if isinstance(default, attrs.Factory):  # type: ignore[arg-type]
-        return not value
-    return bool((value.value if isinstance(value, Constant) else value) == default)
+def _for_kind(value: Any, kind: Hashable) -> Any:
+    return value.get(kind, value.get("*")) if isinstance(value, Mapping) else value
 
 
-def _one_way(port: str | None) -> Routes:
-    return [] if port is None else [(port, 1.0)]
-
-
-def _chances(value: Any) -> dict[Any, float] | None:
-    """Return the values of a constant or a choice, with their chances."""
+def _chances(value: Any) -> Mapping[Any, float] | None:
+    """Return the values that independent draws can have, with their chances."""
+    if isinstance(value, Mapping):
+        return value
     if not isinstance(value, Distribution):
         return {value: 1.0}
     if value.outcomes is None or isinstance(value, InTurn):
@@ -116,89 +125,166 @@ def _chances(value: Any) -> dict[Any, float] | None:
     return chances
 
 
-def _over_time(steps: Sequence[Sequence[float]], cycle: float | None) -> float:
-    """Return the mean of a step function over its cycle, or else its highest value."""
-    if cycle is None:
-        return max(value for _, value in steps)
-    ends = [*(start for start, _ in steps[1:]), cycle]
-    return sum((end - start) * x for (start, x), end in zip(steps, ends, strict=True)) / cycle
+def _labelled(template: Any, flows: Flows) -> Flows | None:
+    """Apply a template's `kind` and `priority` to flows, if their chances are known."""
+    labelled: Flows = {}
+    for (old_kind, old_rank), flow in flows.items():
+        kinds = _chances(old_kind if template.kind is None else template.kind)
+        for kind, share in (kinds or {}).items():
+            rank = _for_kind(template.priority, kind)
+            ranks = _chances(old_rank if rank is None else rank)
+            if ranks is None:
+                return None
+            for rank, chance in ranks.items():
+                labelled[kind, rank] = labelled.get((kind, rank), 0.0) + flow * share * chance
+        if kinds is None:
+            return None
+    return labelled
 
 
-def _generator(reading: Reading, source: Any) -> None:
-    reading.onward = _one_way(source.to)
+def _over_time(rows: Sequence[Sequence[float]], cycle: float | None) -> float:
+    """Return the mean of a timetable over its cycle, or else its highest value."""
+    timetable = Timetable(rows, cycle)
+    return timetable.highest_to_come() if cycle is None else timetable.area_of_cycle() / cycle
+
+
+def _generator(reading: Reading, source: Any, _nodes: object) -> None:
+    if reading.given & {"limit", "closes", "times", "replay"}:
+        reading.rough = "while {} is open"
+    classes: Flows = {PLAIN: 1.0}
     if source.interarrival is not None:
-        gap = source.interarrival.mean
-        rate = 1 / gap if gap else math.nan
-        ends = isinstance(source.interarrival, InTurn) and not source.interarrival.cycle
-        if ends or reading.given & {"limit", "closes"}:
+        rate = 1 / gap if (gap := source.interarrival.mean) else math.nan
+        if isinstance(source.interarrival, InTurn) and not source.interarrival.cycle:
             reading.rough = "while {} is open"
     elif source.rates is not None:
         rate = _over_time(source.rates, source.cycle)
         if len(source.rates) > 1 and source.cycle is None:
             reading.rough = "at the peak of {}"
     else:
-        last = max(source.times, default=0)
-        rate = len(source.times) / last if last else math.nan
-        reading.rough = "while {} is open"
-    batch = getattr(source.batch, "mean", source.batch) or 1
-    kinds, priorities = _chances(source.kind), _chances(source.priority)
-    if kinds is None or priorities is None or not math.isfinite(rate * batch):
+        times = source.times if source.replay is None else source.replay.times
+        span = times[-1] - times[0] if times else 0
+        rate = (len(times) - 1) / span if span else math.nan
+        if source.replay is not None and source.replay.kinds:
+            counts = Counter(source.replay.kinds)
+            classes = {(kind, 0.0): count / len(times) for kind, count in counts.items()}
+    rate *= 1 if source.batch is None else source.batch.mean
+    creates = _labelled(source, {who: rate * share for who, share in classes.items()})
+    if creates is None or not math.isfinite(rate):
         reading.opaque = True
-        return
-    reading.creates = {
-        (kind, priority): rate * batch * share * chance
-        for kind, share in kinds.items()
-        for priority, chance in priorities.items()
-    }
+    else:
+        reading.creates = creates
 
 
-def _queue(reading: Reading, queue: Any) -> None:
-    reading.onward = _one_way(queue.to)
-    reading.overflows = [port for port in (queue.rejected, queue.reneged) if port is not None]
-    reading.service, reading.servers = queue.service, queue.servers
+def _staff(template: Any, servers: float) -> tuple[float, str]:
+    """Return the servers at work in the long run, and why that is rough."""
+    remark = ""
+    if template.shifts is not None:
+        servers = _over_time(template.shifts, template.cycle)
+        remark = "with its most servers" if template.cycle is None else "overtime aside"
+        if template.cycle is not None and template.shift_end == "resume":
+            remark = ""
+    if template.uptime is not None and math.isfinite(template.uptime.mean):
+        servers *= template.uptime.mean / (template.uptime.mean + template.repair.mean)
+        remark = remark or ("" if template.shift_end == "resume" else "less time in repair")
+    return servers, remark
+
+
+def _line(reading: Reading, template: Any) -> None:
+    reading.overflows = [port for port in (template.rejected, template.reneged) if port]
     if reading.given & {"capacity", "waiting_room", "patience", "balk_at"}:
         reading.unlimited = False
-        reading.rough = "at most: {} may lose customers"
-    if "shifts" in reading.given:
-        reading.servers = _over_time(queue.shifts, queue.cycle)
-        reading.own_remark = "with its most servers" if queue.cycle is None else ""
-    if "uptime" in reading.given:
-        reading.servers *= queue.uptime.mean / (queue.uptime.mean + queue.repair.mean)
-        reading.own_remark = "servers less their time in repair"
+        reading.rough = "at most: {} may turn customers away"
 
 
-def _router(reading: Reading, router: Any) -> None:
+def _queue(reading: Reading, queue: Any, _nodes: object) -> None:
+    _line(reading, queue)
+    reading.service = queue.service
+    reading.servers, reading.own_remark = _staff(queue, queue.servers)
+
+
+def _buffer(reading: Reading, buffer: Any, nodes: Mapping[str, Any]) -> None:
+    """Take a buffer with its machines for one station; the machines only pass its flow on."""
+    machines = [nodes[name] for name in buffer.to]
+    if not all(read(machine, nodes).type for machine in machines):
+        reading.opaque = True
+        return
+    _line(reading, buffer)
+    staffs = [_staff(machine, 1) for machine in machines]
+    reading.servers = sum(servers for servers, _ in staffs)
+    reading.own_remark = max(remark for _, remark in staffs)
+    speeds = [1.0] * len(machines)
+    reading.service = machines[0].service
+    if any(machine != machines[0] for machine in machines):
+        means = [getattr(machine.service, "mean", 0) or math.nan for machine in machines]
+        speeds = [servers / mean for (servers, _), mean in zip(staffs, means, strict=True)]
+        reading.rough = reading.rough or "if the machines of {} are equally busy"
+        if not sum(speeds) > 0:
+            reading.opaque, reading.service = True, None
+            return
+        reading.service = constant(reading.servers / sum(speeds))
+        reading.given |= {"unlike machines"}
+    elif read(machines[0], nodes).given - {"service", "to"}:
+        reading.given |= {"interrupted machines"}
+    reading.onward = [(name, x / sum(speeds)) for name, x in zip(buffer.to, speeds, strict=True)]
+
+
+def _router(reading: Reading, router: Any, _nodes: object) -> None:
     if isinstance(router.to, Mapping):
         reading.onward = router.to
         return
-    chances = router.probabilities or [1 / len(router.to)] * len(router.to)
-    reading.onward = list(zip(router.to, chances, strict=True))
-    if router.policy not in ("random", "round_robin"):
+    chances = router.probabilities or [1] * len(router.to)
+    total = math.fsum(chances)
+    reading.onward = [(port, x / total) for port, x in zip(router.to, chances, strict=True)]
+    if router.policy not in (None, "random", "round_robin"):
         reading.rough = "if {} splits evenly"
 
 
-def _delay(reading: Reading, delay: Any) -> None:
-    reading.onward, reading.service = _one_way(delay.to), delay.delay
+def _delay(reading: Reading, delay: Any, _nodes: object) -> None:
+    reading.service = delay.delay
 
 
-def _end(reading: Reading, _template: Any) -> None:
-    reading.sends_customers = False
+def _assign(reading: Reading, assign: Any, _nodes: object) -> None:
+    ranks = assign.priority.values() if isinstance(assign.priority, Mapping) else [assign.priority]
+    reading.opaque = any(_chances(value) is None for value in (assign.kind, *ranks))
 
 
-_READERS = {
+def _fork(reading: Reading, fork: Any, _nodes: object) -> None:
+    reading.onward = [(port, 1.0) for port in fork.to]
+
+
+def _acquire(reading: Reading, _template: Any, _nodes: object) -> None:
+    reading.rough = "at most: {} may hold customers back"
+
+
+def _passes_on(_reading: Reading, _template: Any, _nodes: object) -> None:
+    pass
+
+
+def _regroups(reading: Reading, _template: Any, _nodes: object) -> None:
+    reading.opaque = True
+
+
+_LABELS = "kind priority attributes"
+_STAFFING = "shifts cycle shift_end uptime repair"
+_LINE = "capacity when_full discipline patience rejected reneged"
+_READERS: dict[str, tuple[str, Callable[[Reading, Any, Any], None]]] = {
     "Generator": (
-        {"to", "interarrival", "times", "rates", "cycle", "batch", "limit", "opens", "closes"}
-        | {"kind", "priority"},
+        f"interarrival times rates cycle replay batch limit opens closes {_LABELS}",
         _generator,
     ),
-    "Queue": (
-        {"to", "rejected", "reneged", "service", "servers", "capacity", "waiting_room"}
-        | {"when_full", "discipline", "preempt", "patience", "balk_at", "shifts", "cycle"}
-        | {"shift_end", "uptime", "repair"},
-        _queue,
-    ),
-    "Router": ({"to", "policy", "probabilities"}, _router),
-    "Delay": ({"to", "delay"}, _delay),
-    "Sink": (set(), _end),
-    "Measure": ({"target", "interval", "quantity"}, _end),
+    "Queue": (f"service servers waiting_room preempt balk_at {_LINE} {_STAFFING}", _queue),
+    "Buffer": (_LINE, _buffer),
+    "Machine": (f"service {_STAFFING}", _passes_on),
+    "Router": ("policy probabilities", _router),
+    "Delay": ("delay", _delay),
+    "Assign": (_LABELS, _assign),
+    "Fork": ("", _fork),
+    "Join": ("incomplete", _regroups),
+    "Batch": ("size timeout kind", _regroups),
+    "Unbatch": ("", _regroups),
+    "Acquire": ("pool amount", _acquire),
+    "Release": ("pool", _passes_on),
+    "Pool": ("size discipline", _passes_on),
+    "Sink": ("", _passes_on),
+    "Measure": ("target interval quantity", _passes_on),
 }

@@ -127,7 +127,7 @@ def _birth_and_death(
         utilisation=in_service / servers,
         throughput=in_service * service_rate,
         loss=0.0 if patience_rate else float(shares[-1]),
-        reneging=queue_length * patience_rate / arrival_rate,
+        abandonment=queue_length * patience_rate / arrival_rate,
     )
 
 

@@ -22,7 +22,7 @@ class SteadyState:
     """Services completed in a unit of time."""
     loss: float = 0.0
     """The share of arrivals that find no room."""
-    reneging: float = 0.0
+    abandonment: float = 0.0
     """The share of arrivals that give up waiting."""
 
 

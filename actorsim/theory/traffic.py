@@ -1,7 +1,6 @@
 """The traffic equations: how many customers reach each node, and the load that they bring."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,11 +9,9 @@ import numpy as np
 
 from actorsim.network import Blueprint
 from actorsim.theory.graph import components
-from actorsim.theory.reading import Class, Reading, read
+from actorsim.theory.reading import PLAIN, Class, Flows, Reading, read
 
 _LARGEST_LOOP = 2000
-
-Flows = dict[Class, float]
 
 
 @attrs.frozen
@@ -54,10 +51,12 @@ class Traffic:
     """The flow of each class of customer into each node of a network."""
 
     def __init__(self, blueprint: Blueprint) -> None:
-        self.nodes: dict[str, Reading] = {name: read(t) for name, t in blueprint.nodes.items()}
+        templates = {id(template): template for template in blueprint.nodes.values()}
+        readings = {key: read(template, blueprint.nodes) for key, template in templates.items()}
+        self.nodes: dict[str, Reading] = {n: readings[id(t)] for n, t in blueprint.nodes.items()}
         self.after: dict[str, list[str]] = {name: [] for name in self.nodes}
-        for sender, _, receiver in blueprint.edges:
-            if self.nodes[sender].sends_customers and receiver in self.after:
+        for sender, port, receiver in blueprint.edges:
+            if not (self.nodes[sender].type and port in ("target", "pool")):
                 self.after[sender].append(receiver)
         self.groups = components(self.after)
         self.flows: dict[str, Flows] = {name: {} for name in self.nodes}
@@ -80,27 +79,28 @@ class Traffic:
         matrix = np.zeros((len(group), len(group)))
         for name, row in places.items():
             for target, chance in self.nodes[name].routes(who):
-                if target in places:
+                if target is not None and target in places:
                     matrix[row, places[target]] += chance
         return matrix
 
     def _solve(self, group: Sequence[str]) -> None:
         """Turn the flows from upstream into the whole flows of a group."""
         for name in group:
-            node = self.nodes[name]
-            self.flows[name] = dict(Counter(self.flows[name]) + Counter(node.creates))
+            for who, flow in self.nodes[name].creates.items():
+                if flow > 0:
+                    self.flows[name][who] = self.flows[name].get(who, 0.0) + flow
         if not self.is_loop(group):
             return
-        members = set(group)
+        members, rough = set(group), ""
         for name in group:
             node = self.nodes[name]
             if name in self._unknown:
                 self._doubt(group, self._remarks[name], unknown=True)
-            elif node.opaque or members.intersection(node.overflows):
+            elif node.opaque or node.type == "Assign" or members.intersection(node.overflows):
                 self._doubt(group, f"depends on what {name} does", unknown=True)
-            elif remark := self._remarks.get(name) or node.remark(name):
-                self._doubt(group, remark)
-            if len(self._unknown) and self._unknown >= members:
+            elif not rough and (rough := self._remarks.get(name) or node.remark(name)):
+                self._doubt(group, rough)
+            if name in self._unknown:
                 return
         if len(group) > _LARGEST_LOOP:
             self._doubt(group, "in a loop too large to solve", unknown=True)
@@ -118,7 +118,7 @@ class Traffic:
     def _load(self, name: str) -> Load:
         node, flows = self.nodes[name], self.flows[name]
         rate = math.nan if name in self._unknown else math.fsum(flows.values())
-        weights = flows if rate > 0 else {("", 0.0): 1.0}
+        weights = flows if rate > 0 else {PLAIN: 1.0}
         work = sum(flow * node.mean_service(who) for who, flow in weights.items())
         service = work / sum(weights.values())
         remark = self._remarks.get(name) or node.own_remark
@@ -147,9 +147,9 @@ class Traffic:
             elif remark := self._remarks.get(name) or node.remark(name):
                 self._doubt(onward, remark)
             self._doubt(node.overflows, f"depends on what {name} turns away", unknown=True)
-            for who, flow in self.flows[name].items():
+            for who, flow in node.leaving(self.flows[name]).items():
                 for target, chance in node.routes(who):
-                    if target not in members and chance > 0:
+                    if target is not None and target not in members and chance > 0:
                         self.flows[target][who] = self.flows[target].get(who, 0.0) + flow * chance
 
     def _doubt(self, names: Sequence[str], remark: str, unknown: bool = False) -> None:
