@@ -69,12 +69,8 @@ class Records:
         """Return a DataFrame with a row for each visit."""
         texts = dict.fromkeys(("kind", "node"), _as_written)
         with self._open() as file:
-            return import_pandas().read_csv(
-                file,
-                converters=texts,
-                dtype=dict.fromkeys(_TIMES, float),
-                float_precision="round_trip",
-            )
+            times = dict.fromkeys(_TIMES, float)
+            return import_pandas().read_csv(file, converters=texts, dtype=times)
 
     def _open(self) -> TextIO:
         if isinstance(self._source, str):

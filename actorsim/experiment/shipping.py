@@ -34,7 +34,7 @@ def pack(task: object) -> bytes:
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, thing: Any) -> Any:
-            module = thing
+            module: Any = thing
             if isinstance(thing, type | FunctionType):
                 module = sys.modules.get(thing.__module__)
             if (

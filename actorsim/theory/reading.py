@@ -10,7 +10,6 @@ import attrs
 from actorsim.distributions import Distribution, Exponential, constant
 from actorsim.distributions import Sequence as InTurn
 from actorsim.processes import BUILT_IN
-from actorsim.processes.timetable import Timetable
 
 Class = tuple[Hashable, float]
 """A kind of customer and a priority."""
@@ -73,12 +72,12 @@ class Reading:
 
 def read(template: Any, nodes: Mapping[str, Any]) -> Reading:
     """Read one of a network's templates as far as its type is known."""
-    cls = type(template)
+    cls: Any = type(template)
     if cls not in BUILT_IN or cls.__name__ not in _READERS:
         return Reading(template)
     given = frozenset(
         field.name
-        for field in attrs.fields(cls)
+        for field in attrs.fields(type(template))
         if field.init and getattr(template, field.name) != field.default
     )
     understood, fill = _READERS[cls.__name__]
@@ -144,8 +143,10 @@ def _labelled(template: Any, flows: Flows) -> Flows | None:
 
 def _over_time(rows: Sequence[Sequence[float]], cycle: float | None) -> float:
     """Return the mean of a timetable over its cycle, or else its highest value."""
-    timetable = Timetable(rows, cycle)
-    return timetable.highest_to_come() if cycle is None else timetable.area_of_cycle() / cycle
+    if cycle is None:
+        return max(value for _, value in rows)
+    ends = [*(start for start, _ in rows[1:]), cycle]
+    return sum((end - start) * x for (start, x), end in zip(rows, ends, strict=True)) / cycle
 
 
 def _generator(reading: Reading, source: Any, _nodes: object) -> None:
@@ -214,7 +215,8 @@ def _buffer(reading: Reading, buffer: Any, nodes: Mapping[str, Any]) -> None:
     reading.own_remark = max(remark for _, remark in staffs)
     speeds = [1.0] * len(machines)
     reading.service = machines[0].service
-    if any(machine != machines[0] for machine in machines):
+    settings = [attrs.astuple(machine, recurse=False) for machine in machines]
+    if any(each != settings[0] for each in settings):
         means = [getattr(machine.service, "mean", 0) or math.nan for machine in machines]
         speeds = [servers / mean for (servers, _), mean in zip(staffs, means, strict=True)]
         reading.rough = reading.rough or "if the machines of {} are equally busy"

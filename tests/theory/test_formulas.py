@@ -52,7 +52,7 @@ def test_erlang_b_has_the_textbook_value():
 
 def test_erlang_a_has_the_textbook_values():
     state = theory.erlang_a(10, 1, 10, 0.5)
-    assert (state.queue_length, state.reneging) == approx((2.07826, 0.103913), abs=1e-5)
+    assert (state.queue_length, state.abandonment) == approx((2.07826, 0.103913), abs=1e-5)
 
 
 @pytest.mark.parametrize("arrival_rate", [0.1, 950, 5000])

@@ -1,0 +1,203 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import attrs
+import pytest
+from small_models import ENV, Dice, bank, dice, network, station
+
+from actorsim import Process, run
+from actorsim.errors import InputError, SimulationError
+
+SETTINGS = {
+    "until": 200,
+    "warmup": "auto",
+    "precision": "queue.wait.mean=15%",
+    "sweep": {"queue.capacity": [5, 50]},
+}
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    """Call the workers at once, however small the run."""
+    monkeypatch.setattr("actorsim.experiment.dispatch.WORTH_WORKERS", 0)
+    monkeypatch.setattr("actorsim.experiment.dispatch._LOOK", 0.001)
+
+
+@attrs.define
+class Witness(Process):
+    """Records which process ran it. In a worker it dies, unless the file `spared` exists."""
+
+    parent: int = attrs.Factory(os.getpid)
+    spared: str = "."
+    dies_once: bool = False
+
+    def start(self) -> None:
+        time.sleep(0.002)
+        if os.getpid() != self.parent and not Path(self.spared).exists():
+            if self.dies_once:
+                Path(self.spared).touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        self.record("pid", os.getpid())
+        self.record("value", self.random.random())
+
+
+def test_small_run_starts_no_worker():
+    result = network(node=Witness()).run(replications=5, jobs=2)
+    assert set(result["node.pid.mean"].values) == {os.getpid()}
+
+
+def test_workers_stop_at_the_same_replication_with_the_same_bits(eager, tmp_path):
+    serial = station().run(**SETTINGS).to_json()
+    assert station().run(jobs=2, out=tmp_path, **SETTINGS).to_json() == serial
+    assert station().run(out=tmp_path, **SETTINGS).to_json() == serial
+
+
+def test_lost_worker_costs_only_time(eager, tmp_path):
+    net = network(node=Witness(spared=str(tmp_path / "died"), dies_once=True))
+    serial, parallel = net.run(replications=30), net.run(replications=30, jobs=2)
+    assert (tmp_path / "died").exists()
+    assert parallel["node.value.mean"] == serial["node.value.mean"]
+
+
+@pytest.mark.slow
+def test_model_that_kills_every_worker_is_reported(eager, tmp_path):
+    with pytest.raises(SimulationError, match=r"workers died while they had replication \d"):
+        network(node=Witness(spared=str(tmp_path / "never"))).run(replications=30, jobs=2)
+
+
+def test_failure_on_an_executor_is_the_one_that_a_serial_run_meets():
+    def failure(**where):
+        with pytest.raises(SimulationError) as caught:
+            dice(fatal=12).run(replications=500, seed=3, **where)
+        return caught.value.replication, caught.value.seed, str(caught.value)
+
+    with ThreadPoolExecutor(3) as executor:
+        assert failure(cluster=executor) == failure()
+
+
+def test_many_replications_go_out_in_few_chunks_and_a_bounded_window():
+    class Counting(ThreadPoolExecutor):
+        def submit(self, *args):
+            under_way.append(sum(not future.done() for future in futures))
+            futures.append(super().submit(*args))
+            return futures[-1]
+
+    futures, under_way = [], []
+    with Counting(2) as executor:
+        result = dice().run(replications=5000, cluster=executor)
+    assert len(set(result["dice.value.mean"].values)) == 5000
+    assert len(futures) < 200
+    assert max(under_way) <= 4
+
+
+def test_model_that_cannot_travel_says_why():
+    lock = threading.Lock()
+
+    @attrs.define
+    class Locked(Dice):
+        def finish(self):
+            with lock:
+                pass
+
+    with ThreadPoolExecutor(1) as executor, pytest.raises(InputError, match="can't be sent"):
+        network(node=Locked()).run(cluster=executor)
+
+
+def test_worker_of_another_version_is_refused(monkeypatch):
+    numbers = iter(["1.0", "2.0"])
+    monkeypatch.setattr("actorsim.experiment.worker.versions", lambda: {"numpy": next(numbers)})
+    with ThreadPoolExecutor(1) as executor, pytest.raises(InputError, match=r"has numpy 2\.0"):
+        run(bank(), until=5, cluster=executor)
+
+
+SCRIPT = """
+import os, time, attrs
+from actorsim import Network, Process, on
+from actorsim.experiment import dispatch
+dispatch.WORTH_WORKERS = 0
+
+@attrs.define
+class Sleeper(Process):
+    def start(self):
+        self.send(self, "wake")
+
+    @on("wake")
+    def wake(self, signal):
+        time.sleep(0.02)
+        self.record("away", os.getpid() != parent)
+
+parent = os.getpid()
+net = Network()
+net.add("node", Sleeper())
+print(net.run(replications=20, jobs=2)["node.away.mean"].values[-1])
+"""
+
+
+def test_class_typed_into_the_interpreter_runs_on_workers():
+    done = subprocess.run([sys.executable, "-c", SCRIPT], env=ENV, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("1.0\n", "")
+
+
+@pytest.fixture
+def dask_cluster(tmp_path):
+    """Start a scheduler and two workers on loopback. Yield its address and their processes."""
+    pytest.importorskip("distributed")
+    contact = tmp_path / "scheduler.json"
+    started = []
+
+    def start(*words):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *words, *local, "--scheduler-file", contact]
+        started.append(subprocess.Popen(command, cwd=tmp_path, env=ENV, stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port", "0")
+        for _ in range(2):
+            start("worker", "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path)
+        deadline = time.monotonic() + 60
+        while not (contact.exists() and contact.read_text().rstrip().endswith("}")):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        address = json.loads(contact.read_text())["address"]
+        from distributed import Client
+
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, started[1:]
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+@pytest.mark.slow
+def test_dask_cluster_that_loses_a_worker_matches_the_serial_result(dask_cluster):
+    address, workers = dask_cluster
+    net = bank()
+    net.add("witness", Witness())
+    settings = {"until": 100, "drain": True, "replications": 1000}
+
+    def kill_one_midway(stage, done, total):
+        if 0.2 * total < done < total:
+            workers[0].kill()
+
+    remote, serial = (
+        net.run(cluster=address, progress=kill_one_midway, **settings),
+        net.run(**settings),
+    )
+    assert workers[0].wait(5) == -signal.SIGKILL
+    assert set(remote["witness.pid.mean"].values) == {worker.pid for worker in workers}
+    assert remote.fingerprints == serial.fingerprints
+    assert list(remote) == list(serial)
+    assert all(remote[name] == serial[name] for name in serial if ".pid." not in name)
+
+    with pytest.raises(SimulationError, match="too high") as caught:
+        dice(fatal=0).run(cluster=address, seed=4)
+    assert (caught.value.replication, caught.value.seed) == (1, 4)
