@@ -58,7 +58,8 @@ def command(
     from actorsim.experiment import run
     from actorsim.experiment.table import as_text, format_warning
 
-    _check_outputs(scenario, {"--csv": csv, "--records": records})
+    traced = None if trace is None or trace.to in ("-", sys.stderr) else trace.to
+    _check_outputs(scenario, {"--csv": csv, "--records": records, "--trace": traced})
     # What a custom process prints must not end up inside the JSON.
     model_output = contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout)
     with model_output, progress_bar(trace is None or trace.to not in ("-", sys.stderr)) as progress:

@@ -15,7 +15,7 @@ from actorsim.text import format_time, printable
 from actorsim.tracing import Trace, format_events
 from actorsim.tracing.chart import MOST_EVENTS, Chart
 from actorsim.tracing.events import Event
-from actorsim.tracing.journey import format_visits, visits_in
+from actorsim.tracing.journey import format_visits
 from actorsim.tracing.lines import format_summary, wants_colour
 from actorsim.tracing.trace import DEPTH
 
@@ -105,11 +105,11 @@ def _explain(trace: Trace, signal_id: int, depth: int, path: str, chart: str | N
 
 def _follow(trace: Trace, filters: dict[str, Any]) -> None:
     customer = filters["customer"]
-    whole_story = trace.about_customer(customer)
+    visits = trace.visits(customer)
     if show(trace.events(**filters)):
         print()
     print(f"Customer {customer}")
-    for line in format_visits(visits_in(whole_story)):
+    for line in format_visits(visits):
         print(line)
 
 

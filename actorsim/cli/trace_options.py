@@ -1,7 +1,6 @@
 """The options of `actorsim run` that trace a replication, and the command that replays one."""
 
 import functools
-import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -16,8 +15,11 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
-# These change what is written or where the work is done, but not what happens in the model.
-_NOT_REPLAYED = ("--trace", "--json", "--records", "--report", "--csv", "--jobs")
+# These change only what is written or where it is run, or are given anew in a replay.
+_NOT_REPLAYED = (
+    *("--trace", "--json", "--records", "--report", "--csv", "--out", "--jobs", "--cluster"),
+    *("--seed", "--replications", "--max-replications", "--precision", "--batches"),
+)
 _COUNT = click.IntRange(min=1)
 
 
@@ -64,7 +66,7 @@ def trace_options(function: Command) -> Command:
         try:
             function(*args, trace=tracer, **options)
         except SimulationError as error:
-            _advise(context, error, tracer)
+            _advise(context, error)
             raise
 
     return _all_of(
@@ -90,20 +92,9 @@ def _all_of(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
 def _tracer(context: click.Context, path: str, options: dict[str, Any]) -> "Tracer":
     from actorsim.tracing import Tracer
 
-    given = list(_given(context))
-    if path == "-":
-        # Results in JSON must have stdout to themselves.
-        return Tracer(sys.stderr if any(flag == "--json" for flag, _ in given) else "-", **options)
-    if not path or path.startswith("--"):
-        raise InputError(f'--trace needs a file name, or - for the screen, not "{path}"')
-    for flag, value in given:
-        if flag in ("", "--records", "--report", "--csv") and _same_file(path, value or ""):
-            raise InputError(f"--trace would overwrite {path}, the {flag or 'scenario'} file")
-    return Tracer(path, **options)
-
-
-def _same_file(one: str, other: str) -> bool:
-    return os.path.realpath(one) == os.path.realpath(other)
+    # Results in JSON must have stdout to themselves.
+    to_stderr = path == "-" and any(flag == "--json" for flag, _ in _given(context))
+    return Tracer(sys.stderr if to_stderr else path, **options)
 
 
 def _given(context: click.Context) -> Iterator[tuple[str, str | None]]:
@@ -122,19 +113,18 @@ def _given(context: click.Context) -> Iterator[tuple[str, str | None]]:
                 yield max(parameter.opts, key=len), str(each)
 
 
-def _advise(context: click.Context, error: SimulationError, tracer: "Tracer | None") -> None:
+def _advise(context: click.Context, error: SimulationError) -> None:
     from actorsim.tracing import failure
 
     failure.strip_annotations(error)
     if error.replication is None:
         return
-    failed = (error.replication, error.point or 1)
-    if tracer is not None and failed == (tracer.replication, tracer.point):
-        return
     words = ["actorsim", "run"]
     for flag, value in sorted(_given(context), key=lambda pair: bool(pair[0])):
         if not flag.startswith(_NOT_REPLAYED):
             words += [word for word in (flag or None, value) if word is not None]
+    # A pilot run has a seed and a number of replications of its own.
+    words += ["--seed", str(error.seed), "--replications", str(error.replication)]
     words += ["--trace", failure.REPLAY_FILE, "--trace-replication", str(error.replication)]
     if error.point is not None:
         words += ["--trace-point", str(error.point)]

@@ -13,7 +13,7 @@ from importlib.resources import files
 from itertools import groupby, islice
 
 from actorsim.text import format_time, printable, width
-from actorsim.tracing.events import SHOWN, Event, processes_of
+from actorsim.tracing.events import NOTES, SHOWN, Event, processes_of
 from actorsim.tracing.lines import OUTSIDE, show_value
 
 MOST_EVENTS = 2000
@@ -46,7 +46,7 @@ class Chart:
         del self.events[limit:]
         self._times = [event["time"] for event in self.events]
         self._rows = {e["id"]: row for row, e in enumerate(self.events) if e["event"] == "signal"}
-        signals = dict.fromkeys(e["signal"] for e in self.events if e["event"] != "log")
+        signals = dict.fromkeys(e["signal"] for e in self.events if e["event"] not in NOTES)
         self._colours = {name: _COLOURS[i % len(_COLOURS)] for i, name in enumerate(signals)}
         self._gutter = 24 + round(_LETTER * max([4, *map(len, map(format_time, self._times))]))
         self._x: dict[str, float] = {}
@@ -163,7 +163,7 @@ class Chart:
 
     def _draw(self, row: int, event: Event) -> str:
         kind, x, y = event["event"], self._x[processes_of(event)[-1]], self._y(row)
-        if kind == "log":
+        if kind in NOTES:
             colour, marks = "#555555", f'<path class="head" d="M{x - 3:g} {y - 3:g}h6v6h-6z"/>'
         else:
             colour, marks = self._colours[event["signal"]], self._arrow(row, event, x, y)
@@ -229,6 +229,8 @@ class Chart:
 def _label(event: Event) -> str:
     if event["event"] == "log":
         return _shorten(event["message"])
+    if event["event"] == "left":
+        return f"customer {event['customer']} left"
     customer = "" if event["customer"] is None else f" {event['customer']}"
     fate = " cancelled" if event["event"] == "cancel" else ""
     return _shorten(event["signal"]) + customer + fate
@@ -240,6 +242,8 @@ def _details(event: Event) -> Iterator[str]:
         yield f"{event['process']} logged at {time}: {event['message']}"
         if event["fields"]:
             yield show_value(event["fields"])
+    elif event["event"] == "left":
+        yield f"left the network at {event['process']}, at {time}"
     else:
         sender = OUTSIDE if event["sender"] is None else event["sender"]
         yield f"{event['signal']} (id {event['id']}): {sender} → {event['receiver']}"

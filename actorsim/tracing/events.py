@@ -21,21 +21,23 @@ _SIGNAL_FIELDS: dict[str, tuple[type, ...]] = {
     "cause": (int, _NULL),
     "customer": (int, _NULL),
 }
+_NOTE_FIELDS: dict[str, tuple[type, ...]] = {
+    "time": _NUMBER,
+    "process": _TEXT,
+    "signal": (str, _NULL),
+    "cause": (int, _NULL),
+    "customer": (int, _NULL),
+}
 _FIELDS: dict[str, dict[str, tuple[type, ...]]] = {
     "signal": _SIGNAL_FIELDS,
     "cancel": {**_SIGNAL_FIELDS, "due": _NUMBER},
-    "log": {
-        "time": _NUMBER,
-        "process": _TEXT,
-        "signal": (str, _NULL),
-        "cause": (int, _NULL),
-        "customer": (int, _NULL),
-        "message": _TEXT,
-        "fields": (dict,),
-    },
+    "log": {**_NOTE_FIELDS, "message": _TEXT, "fields": (dict,)},
+    "left": _NOTE_FIELDS,
     "end": {"time": _NUMBER, "outcome": _TEXT},
 }
-SHOWN = frozenset({"signal", "cancel", "log"})
+NOTES = frozenset({"log", "left"})
+"""The kinds that happen at one process, and have no sender or receiver."""
+SHOWN = NOTES | {"signal", "cancel"}
 """The kinds that queries return. Later versions may add others, which readers pass over."""
 
 
@@ -62,7 +64,7 @@ def fault_in(event: object) -> str:
 
 def processes_of(event: Event) -> tuple[str, ...]:
     """Name the processes that take part in an event, the sender first."""
-    if event["event"] == "log":
+    if event["event"] in NOTES:
         return (event["process"],)
     if event["sender"] is None:
         return (event["receiver"],)

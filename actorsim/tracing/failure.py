@@ -17,7 +17,8 @@ def annotate(error: SimulationError) -> None:
     if error.replication is not None:
         point = "" if error.point is None else f", point={error.point}"
         tracer = f'Tracer("{REPLAY_FILE}", replication={error.replication}{point})'
-        error.add_note(f"{_REPLAY}, run again with trace={tracer}")
+        settings = f"seed={error.seed}, replications={error.replication}"
+        error.add_note(f"{_REPLAY}, run again with {settings}, trace={tracer}")
 
 
 def strip_annotations(error: BaseException) -> None:

@@ -51,17 +51,23 @@ def format_visits(visits: Iterable[Visit]) -> Iterator[str]:
         yield align([row if blocking else row[:-1] for row in rows], "<>>>>")
 
 
-def visits_in(events: Iterable[Event]) -> Iterator[Visit]:
-    """Read the stays from one customer's events. Time on the way counts towards the sender."""
+def visits_in(events: Iterable[Event], *, gaps: bool) -> Iterator[Visit]:
+    """Read the stays from one customer's events. Time on the way counts towards the sender.
+
+    A customer may vanish at one node and turn up at another, as from a Fork to its Join. That is
+    one stay, named after both, unless the trace has `gaps` that may hide others.
+    """
     visits: list[Visit] = []
     for event in events:
+        if event["event"] == "left" and visits:
+            _end_stay(visits, event["process"], event["time"], gaps)
         if event["event"] != "signal":
             continue
         time, sender, receiver = event["time"], event["sender"], event["receiver"]
         if event["signal"] == "customer":
-            if visits and visits[-1].node == sender:
-                visits[-1] = attrs.evolve(visits[-1], left=time)
-            elif not visits and sender is not None:
+            if visits:
+                _end_stay(visits, sender, time, gaps)
+            elif sender is not None:
                 visits.append(Visit(sender, event["sent"], time))
             visits.append(Visit(receiver, time))
             if len(visits) > 2 * _PAGE:  # the latest stay open to correction
@@ -70,6 +76,14 @@ def visits_in(events: Iterable[Event]) -> Iterator[Visit]:
         elif event["signal"] == "accepted":
             _hold_back(visits, receiver, time)
     yield from visits
+
+
+def _end_stay(visits: list[Visit], node: str | None, time: float, gaps: bool) -> None:
+    visit = visits[-1]
+    if visit.node == node:
+        visits[-1] = attrs.evolve(visit, left=time)
+    elif node is not None and not gaps:
+        visits[-1] = attrs.evolve(visit, node=f"{visit.node} to {node}", left=time)
 
 
 def _hold_back(visits: list[Visit], holder: str, time: float) -> None:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import TextIO
 
 from actorsim.text import align, format_time, printable, width
-from actorsim.tracing.events import Event
+from actorsim.tracing.events import NOTES, Event
 
 OUTSIDE = "(outside)"
 """Stands for the sender of a signal that no process sent."""
@@ -45,6 +45,8 @@ def details_of(event: Event) -> str:
     """Say what a line's columns don't: when it was sent, its payload, or a log message."""
     if event["event"] == "log":
         parts = ["log:", event["message"], show_value(event["fields"]) if event["fields"] else ""]
+    elif event["event"] == "left":
+        parts = [f"customer {event['customer']} left the network"]
     elif event["event"] == "cancel":
         parts = [f"cancelled, was due at {format_time(event['due'])}"]
     else:
@@ -63,8 +65,8 @@ def sentence(event: Event) -> str:
     clock = f"t={format_time(event['time'])}"
     if event["event"] == "end":
         return f"{clock} run {event['outcome']}"
-    if event["event"] == "log":
-        return f"{clock} {printable(event['process'])}:{details_of(event).removeprefix('log:')}"
+    if event["event"] in NOTES:
+        return f"{clock} {printable(event['process'])}: {details_of(event).removeprefix('log: ')}"
     customer = "" if event["customer"] is None else f", customer {event['customer']}"
     route = f"{event['sender'] or OUTSIDE} -> {event['receiver']}: {event['signal']}"
     return f"{clock} {printable(route)} (id {event['id']}{customer}) {details_of(event)}".rstrip()
@@ -103,7 +105,7 @@ class Columns:
         (whole, number, sender, receiver, signal, customer, cause), fraction = self._cells(event)
         widths, kind = self._widths, event["event"]
         arrow = "->" if kind == "signal" else self._paint("-x", _RED) if kind == "cancel" else "  "
-        tone = {"cancel": _RED, "log": _YELLOW}.get(kind, _FAINT)
+        tone = {"cancel": _RED, "log": _YELLOW, "left": _YELLOW}.get(kind, _FAINT)
         return (
             f"{whole:>{widths[0]}}{fraction:{self._fraction}}  "
             f"{self._paint(number.rjust(widths[1]), _FAINT)}  "
@@ -116,7 +118,7 @@ class Columns:
 
     def _cells(self, event: Event) -> tuple[tuple[str, ...], str]:
         whole, point, digits = format_time(event["time"]).partition(".")
-        if event["event"] == "log":
+        if event["event"] in NOTES:
             number, sender, receiver = "", "", event["process"]
         else:
             number, sender, receiver = str(event["id"]), event["sender"], event["receiver"]

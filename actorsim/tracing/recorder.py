@@ -4,10 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 from actorsim.kernel import Observer, Signal
-from actorsim.processes import Customer
+from actorsim.processes import Customer, Sink
 from actorsim.tracing.events import Event
 from actorsim.tracing.payloads import as_text, customer_details, plain
 from actorsim.tracing.selection import Selection
+
+
+class Escape(BaseException):
+    """Ends a run from an observer, with an error that the kernel would blame on the model."""
+
+    def __init__(self, error: Exception | None) -> None:
+        self.error = error
 
 
 class Recorder(Observer):
@@ -51,6 +58,21 @@ class Recorder(Observer):
                     "customer": customer,
                     "message": as_text(message),
                     "fields": plain(fields),
+                }
+            )
+
+    def left(self, process: str, time: float, cause: Signal | None, customer: Any) -> None:
+        name = None if cause is None else cause.name
+        # That a customer leaves at a Sink goes without saying.
+        if self._wanted[name] and not (cause is not None and isinstance(cause.receiver, Sink)):
+            self._emit(
+                {
+                    "event": "left",
+                    "time": time,
+                    "process": process,
+                    "signal": name,
+                    "cause": cause and cause.id,
+                    "customer": customer.id,
                 }
             )
 

@@ -84,6 +84,8 @@ class Selection:
     def check_processes(self, names: Collection[str]) -> None:
         """Refuse a misspelt process, which would otherwise look like one that did nothing."""
         for pattern in self.processes.unmatched(names):
+            if _may_be_spawned(pattern, names):
+                continue
             message = f'no process matches "{pattern}". {suggest(pattern, names)}'
             raise InputError(printable(message.rstrip()))
 
@@ -96,6 +98,14 @@ class Selection:
             "to": self.end if math.isfinite(self.end) else None,
         }
         return {key: value for key, value in filters.items() if value is not None}
+
+
+def _may_be_spawned(pattern: str, names: Collection[str]) -> bool:
+    """Tell whether a pattern could fit "node.name", as a process made during the run is called."""
+    head = re.split(r"[*?]", pattern)[0]
+    return any(
+        head.startswith(f"{name}.") or (head != pattern and name.startswith(head)) for name in names
+    )
 
 
 def _bound(name: str, value: float | None, default: float) -> float:

@@ -4,17 +4,19 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import chain, islice
+from typing import Any
 
 from actorsim.errors import InputError
 from actorsim.files import StrPath
 from actorsim.tracing.causes import chain_of_causes
 from actorsim.tracing.difference import Difference, first_difference
 from actorsim.tracing.events import SHOWN, Event
-from actorsim.tracing.journey import Journey, visits_in
+from actorsim.tracing.journey import Journey, Visit, visits_in
 from actorsim.tracing.reader import Block, Reader, ends_before, field_pattern
 from actorsim.tracing.selection import Patterns, Selection, whole_number
 
 DEPTH = 20
+_NUMBERED = re.compile(r"\[\d+\]$")
 _DELIVERY = re.compile(rb'"event"\s*:\s*"signal"')
 
 Route = tuple[str | None, str, str]
@@ -68,27 +70,35 @@ class Trace:
         end: float | None = None,
         customer: int | None = None,
     ) -> Counter[Route]:
-        """Count the deliveries by (sender, receiver, signal name)."""
+        """Count the deliveries by (sender, receiver, signal name).
+
+        Processes that were spawned during the run count together, as "door.visitor[*]".
+        """
         events = self.events(
             process=process, signal=signal, start=start, end=end, customer=customer
         )
         self._warn_of_filters("the counts cover only what they let through")
+        nodes = {None, *self.header.get("processes", ())}
+
+        def fold(name: Any) -> Any:
+            return name if name in nodes or len(nodes) == 1 else _NUMBERED.sub("[*]", name)
+
         return Counter(
-            (event["sender"], event["receiver"], event["signal"])
+            (fold(event["sender"]), fold(event["receiver"]), event["signal"])
             for event in events
             if event["event"] == "signal"
         )
 
     def journey(self, customer: int) -> Journey:
         """Tell where a customer went, and how long it stayed at each node."""
-        return Journey(customer, tuple(visits_in(self.about_customer(customer))))
+        return Journey(customer, tuple(self.visits(customer)))
 
-    def about_customer(self, customer: int) -> Iterator[Event]:
-        """Yield all events of a customer that the trace knows, and refuse any other."""
+    def visits(self, customer: int) -> Iterator[Visit]:
+        """Yield the stays of a journey one by one, for a customer that makes millions."""
         events = self.events(customer=customer)
         self._warn_of_filters("the journey may have gaps")
         for first in events:
-            return chain([first], events)
+            return visits_in(chain([first], events), gaps=bool(self.header.get("filters")))
         raise InputError(f"{self._reader.name} holds nothing about customer {customer}")
 
     def last(self) -> Event:

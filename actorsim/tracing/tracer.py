@@ -10,16 +10,12 @@ from actorsim.errors import InputError
 from actorsim.files import check_writable
 from actorsim.tracing.events import FORMAT, Event
 from actorsim.tracing.payloads import as_text, plain
-from actorsim.tracing.recorder import Recorder
+from actorsim.tracing.recorder import Escape, Recorder
 from actorsim.tracing.selection import Patterns, Selection, whole_number
 from actorsim.version import VERSION
 
 MOST_NAMES = 10_000
 """A header lists the processes only if there are no more than this."""
-
-
-class _OutputFailed(BaseException):
-    """Carries an output's error past the kernel, which would blame it on the model."""
 
 
 class Tracer(Recorder):
@@ -80,8 +76,8 @@ class Tracer(Recorder):
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         try:
             with self._cleanup or ExitStack():
-                if isinstance(error, _OutputFailed):
-                    raise error.args[0] from None
+                if isinstance(error, Escape) and error.error is not None:
+                    raise error.error from None
                 if self._output is not None:
                     self._output(self._ending(error))
         except OSError as failure:
@@ -118,7 +114,7 @@ class Tracer(Recorder):
             except Exception as error:
                 if self._cleanup is None:
                     raise
-                raise _OutputFailed(error) from None
+                raise Escape(error) from None
 
     def _ending(self, error: BaseException | None) -> Event:
         ending = {"event": "end", "time": self._simulation.now, "outcome": "finished"}
