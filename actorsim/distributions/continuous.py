@@ -227,7 +227,10 @@ def gamma(
     mean: float | None = None,
     sd: float | None = None,
 ) -> Gamma:
-    """`gamma(mean=, sd=)` or `gamma(shape=, scale=)`: `rate=` or `mean=` may replace the scale."""
+    """`gamma(mean=, sd=)` or `gamma(shape=, scale=)`: skewed times with any spread.
+
+    `rate=` or `mean=` may replace the scale.
+    """
     if shape is None and scale is None and rate is None:
         ratio = positive("mean", mean) / positive("sd", sd)
         shape, sd = ratio**2, None
@@ -241,7 +244,7 @@ def gamma(
 
 @public
 def erlang(k: int, *, mean: float | None = None, rate: float | None = None) -> Gamma:
-    """`erlang(k, mean=)` or `erlang(k, rate=)`: k phases; mean of their sum, or rate of each."""
+    """`erlang(k, mean=)` or `erlang(k, rate=)`: a sum of k phases, each at this rate."""
     phases = whole_number("k", k, 1)
     name, value = one_of(mean=mean, rate=rate)
     return Gamma(phases, positive("the scale", value / phases if name == "mean" else 1 / value))

@@ -109,6 +109,10 @@ class Generator(BuiltIn):
     _core = Source
     _tunable = ("interarrival",)
 
+    def __attrs_post_init__(self) -> None:
+        if hasattr(self.times, "check_order"):  # from a file, whose other columns are not sorted
+            self.times.check_order()  # type: ignore[union-attr]
+
     @on("generate")
     def generate(self, signal: Signal) -> None:
         """Make the next customers, and plan the arrival after them."""

@@ -198,12 +198,13 @@ class Evaluator:
             if named:
                 raise InputError(f"{name}() takes no named arguments")
             return _calculate(node, MATHS[name], *positional)
-        _check_arguments(name, function, positional, named)
+        _check_names(name, function, named)
         try:
             return function(*positional, **named)
         except InputError:
             raise
         except (TypeError, ValueError, ArithmeticError) as error:
+            _check_number(name, function, positional, named)
             raise InputError(f"{_show(node)} has a wrong argument: {error}") from None
 
 
@@ -276,17 +277,21 @@ def _calculate(node: ast.expr | None, function: Callable[..., float], *numbers: 
     raise InputError(f"{_show(node) if node else 'a number'} {problem}")
 
 
-def _check_arguments(
+def _check_names(name: str, function: Callable[..., object], named: dict[str, Any]) -> None:
+    parameters = inspect.signature(function).parameters if named else {}
+    if not any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
+        for key in named:
+            if key not in parameters:
+                advice = suggest(key, parameters)
+                raise InputError(f"{name}() has no argument {quoted(key)}. {advice}")
+
+
+def _check_number(
     name: str, function: Callable[..., object], positional: list[Any], named: dict[str, Any]
 ) -> None:
     signature = inspect.signature(function)
-    parameters = signature.parameters.values()
-    known = [p.name for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    if not any(p.kind is p.VAR_KEYWORD for p in parameters):
-        for key in named:
-            if key not in known:
-                raise InputError(f"{name}() has no argument {quoted(key)}. {suggest(key, known)}")
     try:
         signature.bind(*positional, **named)
     except TypeError as error:
+        known = (key for key, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD)
         raise InputError(f"{name}({', '.join(known)}): {error}") from None

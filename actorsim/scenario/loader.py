@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # In [run] these are expressions. A string under any other key is a word, such as a scheduler.
 _NUMERIC_SETTINGS = (
     *("until", "warmup", "drain", "replications", "seed", "confidence", "resolution"),
-    *("batches", "customers"),
+    *("batches", "customers", "max_replications"),
 )
 
 
@@ -142,12 +142,12 @@ def _arrival_times(
     found = {}
     for name, table in document.nodes.items():
         for key, text in table.items():
-            if key.casefold() == "times" and isinstance(text, str):
+            if key.casefold() in ("times", "replay") and isinstance(text, str):
                 try:
                     value = parameters.evaluate(text)
                 except InputError:
                     continue  # Reported when the node is built, if an expression is due at all.
-                if sources.is_column(value):
+                if sources.is_column(value) and key.casefold() == "times":
                     with located(f"[nodes.{name[:100]}] {key}:"):
                         found[name] = {key: sources.arrival_times(value)}
     return found

@@ -3,14 +3,19 @@
 import contextlib
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 import actorsim.scenario.data.workbook  # noqa: F401  (so that the fuzzer instruments it)
+from actorsim.distributions import FUNCTIONS
 from actorsim.errors import ActorsimError
 from actorsim.scenario import column
+from actorsim.scenario.parameters import Parameters
 
 _WORDS = """
     0 -1 1e308 1e-320 1e999 nan inf true None [] {} '' "" ** , ; : . = ( ) [ ]
@@ -18,6 +23,7 @@ _WORDS = """
     01/02/2026 0001-01-01 9999-12-31 24:00 1,234 days min Total null
 """
 WORDS = [word.encode() for word in (*_WORDS.split(), *"\n\t\r \0\u00a0")]
+_NOT_SAMPLED = ("Constant", "Sequence", "Attribute")
 OPTIONS = (
     {},
     {"decimal": ",", "missing": "skip", "date_order": "mdy"},
@@ -28,6 +34,14 @@ OPTIONS = (
     {"start": 5, "unit": "weeks"},
     {"start": "00:00", "sort_by": "x"},
 )
+
+
+def read_expression(content, _folder):
+    parameters = Parameters({"n": 3, "mu": "n / 2", "rule": "fifo", "pair": [1, "n"]}, FUNCTIONS)
+    value = parameters.evaluate(content.decode("utf-8", "surrogateescape"))
+    assert value == value, "NaN"
+    if hasattr(value, "sample") and type(value).__name__ not in _NOT_SAMPLED:
+        assert not np.isnan(value.sample(np.random.default_rng(1), 4)).any()
 
 
 def read_column(content, folder):
@@ -66,7 +80,19 @@ class Parser(NamedTuple):
     samples: list[bytes]
 
 
+_EXPRESSIONS = """
+    -(1 + 2.5e3) * n ** 2 // mu % 7; [[0, n], (1, inf), pair]; {'a': 1, 'b': pair}
+    round(sqrt(abs(n)), 2) + max(log(2), floor(mu), ceil(exp(1))); exponential(mean=2)
+    uniform(0, 4); triangular(1, 2, 6); normal(mean=4, sd=1, low=0, high=9); erlang(2, rate=1)
+    lognormal(mean=3, sd=1); gamma(shape=2, scale=1); weibull(shape=2, scale=1); beta(1, 2, 0, 5)
+    pareto(shape=3, scale=1); hyperexponential(means=[1, 2], probabilities=[0.5, 0.5])
+    bernoulli(0.5); binomial(3, 0.5); poisson(2); geometric(0.5); choice(['a', 'b'], [0.1, 0.9])
+    empirical([1, 2]); sequence([1, 2], cycle=true); attribute('size'); constant(1)
+"""
 PARSERS = {
+    "expression": Parser(
+        read_expression, [text.strip().encode() for text in re.split("[;\n]", _EXPRESSIONS.strip())]
+    ),
     "column": Parser(
         read_column,
         [

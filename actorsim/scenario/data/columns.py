@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
@@ -40,6 +40,24 @@ class Column(list[float]):
         """Take the numbers as times, and return their rows from earliest to latest."""
         return _arrival_order(self.converted, self.rows, self.place)
 
+    def check_order(self) -> None:
+        """Warn if a Generator, which sorts its times, would part them from the other columns."""
+        if self.rows_by_time() != self.rows:
+            warn(
+                f"{self.place} the rows are not in time order. The Generator sorts these times, "
+                "but not the file's other columns. Give each column(...) the same sort_by=."
+            )
+
+
+class Log(NamedTuple):
+    """An ArrivalLog, and which rows of which file it is from."""
+
+    arrivals: "ArrivalLog"
+    source: tuple[Path, str | None]
+    rows: list[int]
+    origin: datetime | None
+    """The timestamp that became time 0, if `start` did not choose it."""
+
 
 def column(path: StrPath, name: Name, **options: Any) -> list[float]:
     """Read the column headed `name` from a CSV, TSV or xlsx file.
@@ -69,7 +87,7 @@ def arrival_log(
     The options are those of `column`.
     """
     checked = Options.check(options)
-    return read_log(_as_path(path), time, kind, priority, service, attributes, checked)[0]
+    return read_log(_as_path(path), time, kind, priority, service, attributes, checked).arrivals
 
 
 def read_column(path: Path, name: Name, options: Options) -> Column:
@@ -98,8 +116,7 @@ def read_log(
     service: str | None,
     attributes: Mapping[str, str] | None,
     options: Options,
-) -> tuple["ArrivalLog", datetime | None]:
-    """Return the log, and the timestamp that became time 0 if `start` did not choose it."""
+) -> Log:
     from actorsim.processes import ArrivalLog
 
     if not isinstance(attributes, Mapping | None):
@@ -144,7 +161,7 @@ def read_log(
             key: numbers(name, is_service=key == "service") for key, name in wanted.items()
         },
     )
-    return log, times.origin
+    return Log(log, (path.resolve(), options.sheet), rows, times.origin)
 
 
 def _as_path(path: object) -> Path:

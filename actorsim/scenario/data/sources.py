@@ -48,9 +48,10 @@ class Sources:
             from actorsim.scenario.data.columns import read_log
 
             names = (time, kind, priority, service, attributes)
-            log, origin = self._read(read_log, path, names, options)
-            self._note_origin(origin, path)
-            return log
+            log = self._read(read_log, path, names, options)
+            self._note_origin(log.origin, path)
+            self._note_order(log.source, log.rows)
+            return log.arrivals
 
         @functools.wraps(others["sequence"], updated=())
         def sequence(values: Any, *arguments: Any, **named: Any) -> object:
@@ -66,10 +67,13 @@ class Sources:
     def arrival_times(self, times: "Column") -> list[float]:
         """Sort a column that is a Generator's `times`, and note its order for `sequence`."""
         rows = times.rows_by_time()
-        orders = self._orders.setdefault(times.source, [])
+        self._note_order(times.source, rows)
+        return [times.converted.values[row] for row in rows]
+
+    def _note_order(self, source: object, rows: list[int]) -> None:
+        orders = self._orders.setdefault(source, [])
         if rows not in orders:
             orders.append(rows)
-        return [times.converted.values[row] for row in rows]
 
     def _in_step(self, values: Any) -> Any:
         if not self.is_column(values) or values.source not in self._orders:

@@ -1,0 +1,67 @@
+"""`actorsim templates`: list the node types and distributions, or describe one."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from actorsim.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from actorsim.network import Registry
+
+
+@click.command("templates")
+@click.argument("name", required=False)
+@click.option(
+    "--from",
+    "sources",
+    metavar="FILE",
+    multiple=True,
+    help="Add the types of a Python file, a module or a scenario's imports. Runs their code.",
+)
+@click.option("--markdown", is_flag=True, help="Write the whole catalogue as a Markdown page.")
+def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
+    """List the node types and distributions, or describe the one called NAME."""
+    from actorsim.distributions import FUNCTIONS
+    from actorsim.scenario import catalogue
+    from actorsim.scenario.messages import quoted
+
+    if markdown and name is not None:
+        raise InputError("--markdown writes the whole catalogue, so leave NAME out")
+    registry = _registry(sources)
+    templates = registry.all()
+    width = min(shutil.get_terminal_size((100, 24)).columns, 100)
+    if markdown:
+        print(catalogue.markdown(templates))
+    elif name is None:
+        print(catalogue.overview(templates, width))
+    elif name not in FUNCTIONS and name.casefold() in map(str.casefold, templates):
+        print(catalogue.template_text(registry.find(name), width))
+    elif name.casefold() in FUNCTIONS:
+        print(catalogue.distribution_text(name.casefold(), width))
+    else:
+        advice = suggest(name, [*templates, *FUNCTIONS])
+        if not advice.startswith("Did"):
+            advice = "`actorsim templates` lists them. For a type of your own, add --from FILE."
+        raise InputError(f"there is no type or distribution {quoted(name)}. {advice}")
+
+
+def _registry(sources: Sequence[str]) -> "Registry":
+    from actorsim.network import Registry
+    from actorsim.scenario.document import read_document
+    from actorsim.scenario.imports import import_all
+    from actorsim.scenario.messages import located
+
+    registry = Registry()
+    for source in sources:
+        if source.casefold().endswith(".toml"):
+            with located(f"{source}:"):
+                modules, _ = import_all(read_document(Path(source)).imports, Path(source).parent)
+        else:
+            modules, _ = import_all([source], Path())
+        for module in modules:
+            registry.add_module(module)
+    return registry
