@@ -15,6 +15,7 @@ from actorsim.text import format_number
 from actorsim.theory.traffic import Load
 
 _NAMED = 5
+_ASIDES = (".busy_period", ".blocked", ".reneged_wait")  # often unobserved, and rightly so
 
 
 def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool) -> Iterator[str]:
@@ -156,7 +157,7 @@ def _gaps(point: Point) -> Iterator[str]:
     total = point.replications
     patchy = []
     for name in point.metrics if total > 1 else ():
-        if name.endswith(".mean") and ".busy_period." not in name:
+        if name.endswith(".mean") and not any(aside in name for aside in _ASIDES):
             missing = int(np.isnan(point.metrics.column(name)).sum())
             if 0 < missing < total:
                 patchy.append(f"{name} ({total - missing:,} of {total:,})")

@@ -6,30 +6,18 @@ from collections.abc import Iterable, Sequence
 from actorsim.experiment.columns import is_share
 from actorsim.experiment.point import Point
 
+_ORDER = (
+    *("arrived", "served", "rejected", "balked", "reneged", "inside", "loss", "abandonment"),
+    *("throughput", "utilisation", "wait", "reneged_wait", "sojourn", "blocked"),
+    *("queue_length", "in_system"),
+)
 _FINE_PRINT = (".variance", ".max", ".p50", ".p95")
 _WORTH_A_LINE = ("wait.p95", "wait.max", "queue_length.max")
+_BY_KIND = ("served", "loss", "abandonment", "wait", "sojourn")
 _IF_NOT_ZERO = (
-    "rejected",
-    "balked",
-    "reneged",
-    "inside",
-    "loss",
-    "abandonment",
-    "blocked.mean",
-    "reneged_wait.mean",
+    *("rejected", "balked", "reneged", "inside", "loss", "abandonment"),
+    *("blocked.mean", "reneged_wait.mean", "wait.p95", "wait.max"),
 )
-_FIRST = ("arrived", "served", "rejected", "balked", "reneged", "inside", "loss", "abandonment")
-_THEN = (
-    "throughput",
-    "utilisation",
-    "wait",
-    "reneged_wait",
-    "sojourn",
-    "blocked",
-    "queue_length",
-    "in_system",
-)
-_RANKS = {name: rank for rank, name in enumerate(_FIRST + _THEN)}
 _LOSSES = ("loss", "abandonment")
 _COLUMNS = 4
 
@@ -58,14 +46,16 @@ def by_node(point: Point, names: Iterable[str]) -> dict[str, list[str]]:
 
 def everyday(point: Point, node: str, rests: Iterable[str]) -> list[str]:
     """Return those metrics of a node that most people want, in the order to read them."""
-    shown = []
+    shown: dict[str, list[str]] = {stem: [] for stem in _ORDER}
     for rest in rests:
-        name = f"{node}.{rest}"
-        minor = rest.endswith(_FINE_PRINT) or rest.startswith("busy_period.") or is_share(name)
-        idle = re.sub(r"\[.*\]", "", rest) in _IF_NOT_ZERO and not _ever(point, name)
-        if name in point.settings.precision or rest in _WORTH_A_LINE or not (minor or idle):
-            shown.append(rest)
-    return sorted(shown, key=lambda rest: _RANKS.get(re.split(r"[.\[]", rest)[0], len(_RANKS)))
+        name, general = f"{node}.{rest}", re.sub(r"\[.*\]", "", rest)
+        stem = general.partition(".")[0]
+        minor = rest.endswith(_FINE_PRINT) or stem == "busy_period" or is_share(name)
+        minor |= general != rest and stem in _ORDER and stem not in _BY_KIND
+        idle = general in _IF_NOT_ZERO and not _ever(point, name)
+        if name in point.settings.precision or not (idle or (minor and rest not in _WORTH_A_LINE)):
+            shown.setdefault(stem, []).append(rest)
+    return [rest for group in shown.values() for rest in group]
 
 
 def headline(points: Sequence[Point]) -> list[str]:

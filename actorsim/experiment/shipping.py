@@ -34,11 +34,10 @@ def pack(task: object) -> bytes:
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, thing: Any) -> Any:
-            module: Any = thing
-            if isinstance(thing, type | FunctionType):
-                module = sys.modules.get(thing.__module__)
+            defined = isinstance(thing, type | FunctionType)
+            module = sys.modules.get(thing.__module__) if defined else thing
             if (
-                module is not None
+                isinstance(module, ModuleType)
                 and is_users_own(module)
                 and sys.modules.get(module.__name__) is module
                 and module.__name__ not in cloudpickle.list_registry_pickle_by_value()

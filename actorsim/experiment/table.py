@@ -96,21 +96,28 @@ def _blocks(result: "Result") -> list[_Block]:
     if result.settings.sweep:
         names = result.headline
         blocks += [_by_point(result, names), *_comparisons(result)]
-        shown = [point[name] for point in result.points for name in names if name in point]
+        shown = [(name, point[name]) for point in result.points for name in names if name in point]
     else:
         tables, shown = _by_node(result.points[0])
         blocks += tables
     notes = []
-    if any(estimate.exact is not None for estimate in shown):
+    if any(estimate.exact is not None for _, estimate in shown):
         notes.append("theory: the exact steady-state value.")
-    if any(estimate.disagrees for estimate in shown):
+    if any(estimate.disagrees for _, estimate in shown):
         notes.append("!: further from it than chance explains.")
+    if any(name.endswith((".p50", ".p95")) and _is_too_sharp(each) for name, each in shown):
+        notes.append("A percentile may be up to 1% off beyond its interval.")
     if result.settings.batches:
         notes.append("Counts and maxima are those of one batch.")
-    return [*blocks, _Block(" ".join(notes))] if notes else blocks
+    return [*blocks, _Block("\n".join(notes))] if notes else blocks
 
 
-def _by_node(point: Point) -> tuple[list[_Block], list[Estimate]]:
+def _is_too_sharp(percentile: Estimate) -> bool:
+    """Tell whether an interval is narrower than the buckets of the histogram behind it."""
+    return percentile.half_width < 0.008 * abs(percentile.mean)
+
+
+def _by_node(point: Point) -> tuple[list[_Block], list[tuple[str, Estimate]]]:
     patterns = point.settings.metrics
     names = matching(patterns, point.metrics) if patterns else point.metrics
     groups = by_node(point, names)
@@ -119,10 +126,10 @@ def _by_node(point: Point) -> tuple[list[_Block], list[Estimate]]:
     for node, rests in islice(groups.items(), most):
         for place, rest in enumerate(rests if patterns else everyday(point, node, rests)):
             labels.append(["" if place else node, rest])
-            shown.append(point[f"{node}.{rest}" if rest else node])
+            shown.append((rest, point[f"{node}.{rest}"]))
     if not shown:
         return [_Block("There are no figures to show.")], []
-    columns, sides = _estimate_columns("mean", shown)
+    columns, sides = _estimate_columns("mean", [estimate for _, estimate in shown])
     rows = [[*label, *cells] for label, *cells in zip(labels, *columns, strict=True)]
     blocks = [_Block("", rows, f"<<{sides}")]
     if len(groups) > most:

@@ -27,6 +27,14 @@ def exact_values(traffic: Traffic, warmup: float, resolution: float) -> Values:
     Poisson streams stay Poisson through stations of product form, loops of them included. One
     other station can be solved at the end of such a part, and nothing behind it.
     """
+    try:
+        with np.errstate(all="ignore"):
+            return _values(traffic, warmup, resolution)
+    except (InputError, ArithmeticError):  # Figures beyond a float's range have no formula.
+        return {}
+
+
+def _values(traffic: Traffic, warmup: float, resolution: float) -> Values:
     nodes = traffic.nodes
     if any(_reaches_anywhere(node) for node in nodes.values()):
         return {}

@@ -149,8 +149,11 @@ def _over_time(rows: Sequence[Sequence[float]], cycle: float | None) -> float:
     return sum((end - start) * x for (start, x), end in zip(rows, ends, strict=True)) / cycle
 
 
-def _generator(reading: Reading, source: Any, _nodes: object) -> None:
-    if reading.given & {"limit", "closes", "times", "replay"}:
+def _generator(reading: Reading, source: Any, nodes: Mapping[str, Any]) -> None:
+    # Sources that close may never be open together. One alone brings its load while it lasts.
+    if reading.given & {"times", "replay"} or (
+        reading.given & {"limit", "closes"} and _has_rival(source, nodes)
+    ):
         reading.rough = "while {} is open"
     classes: Flows = {PLAIN: 1.0}
     if source.interarrival is not None:
@@ -176,6 +179,12 @@ def _generator(reading: Reading, source: Any, _nodes: object) -> None:
         reading.creates = creates
 
 
+def _has_rival(source: Any, nodes: Mapping[str, Any]) -> bool:
+    if len(nodes) > 1000:  # Looking would take quadratic time.
+        return True
+    return any(type(other) is type(source) and other is not source for other in nodes.values())
+
+
 def _staff(template: Any, servers: float) -> tuple[float, str]:
     """Return the servers at work in the long run, and why that is rough."""
     remark = ""
@@ -186,7 +195,6 @@ def _staff(template: Any, servers: float) -> tuple[float, str]:
             remark = ""
     if template.uptime is not None and math.isfinite(template.uptime.mean):
         servers *= template.uptime.mean / (template.uptime.mean + template.repair.mean)
-        remark = remark or ("" if template.shift_end == "resume" else "less time in repair")
     return servers, remark
 
 

@@ -12,6 +12,7 @@ from actorsim.theory.graph import components
 from actorsim.theory.reading import PLAIN, Class, Flows, Reading, read
 
 _LARGEST_LOOP = 2000
+_BESIDE = "without those whom {} turns away"
 
 
 @attrs.frozen
@@ -96,8 +97,10 @@ class Traffic:
             node = self.nodes[name]
             if name in self._unknown:
                 self._doubt(group, self._remarks[name], unknown=True)
-            elif node.opaque or node.type == "Assign" or members.intersection(node.overflows):
+            elif node.opaque or node.type == "Assign":
                 self._doubt(group, f"depends on what {name} does", unknown=True)
+            elif not rough and members.intersection(node.overflows):
+                self._doubt(group, rough := _BESIDE.replace("{}", name))
             elif not rough and (rough := self._remarks.get(name) or node.remark(name)):
                 self._doubt(group, rough)
             if name in self._unknown:
@@ -117,7 +120,8 @@ class Traffic:
 
     def _load(self, name: str) -> Load:
         node, flows = self.nodes[name], self.flows[name]
-        rate = math.nan if name in self._unknown else math.fsum(flows.values())
+        unknown = name in self._unknown or (name in self._remarks and not flows)
+        rate = math.nan if unknown else math.fsum(flows.values())
         weights = flows if rate > 0 else {PLAIN: 1.0}
         work = sum(flow * node.mean_service(who) for who, flow in weights.items())
         service = work / sum(weights.values())
@@ -140,13 +144,13 @@ class Traffic:
                 break
         for name in group:
             node, onward = self.nodes[name], [x for x in self.after[name] if x not in members]
+            self._doubt(node.overflows, _BESIDE.replace("{}", name))
             if name in self._unknown:
                 self._doubt(onward, self._remarks[name], unknown=True)
             elif node.opaque:
                 self._doubt(onward, f"depends on what {name} does", unknown=True)
             elif remark := self._remarks.get(name) or node.remark(name):
                 self._doubt(onward, remark)
-            self._doubt(node.overflows, f"depends on what {name} turns away", unknown=True)
             for who, flow in node.leaving(self.flows[name]).items():
                 for target, chance in node.routes(who):
                     if target is not None and target not in members and chance > 0:

@@ -119,6 +119,11 @@ def test_table_shows_everyday_metrics_unless_others_are_chosen():
     assert "wait.mean" not in chosen
 
 
+def test_percentile_that_looks_exact_is_said_not_to_be():
+    assert "1% off" in str(three_visits().run(until=20, replications=2))
+    assert "1% off" not in str(bank().run(until=50, replications=5))
+
+
 def test_names_stay_text_in_a_notebook_and_on_a_terminal():
     result = three_visits(kind="<script>\x1b[2J").run(until=6, metrics="*")
     assert "<script>" not in result._repr_html_()

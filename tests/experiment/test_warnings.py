@@ -21,6 +21,21 @@ def test_overload_is_told_in_three_ways():
     assert "many customers are still inside queue" in text
 
 
+def test_overload_is_told_of_a_source_that_ends():
+    source = Generator(interarrival=exponential(rate=2), limit=500, to="queue")
+    net = network(source=source, queue=Queue(service=1))
+    assert "load of 1 or more" in warnings_of(net, until=None)
+
+
+def test_sources_that_take_turns_are_no_overload():
+    net = network(
+        day=Generator(interarrival=1.5, closes=500, to="queue"),
+        night=Generator(interarrival=1.5, opens=500, to="queue"),
+        queue=Queue(service=1),
+    )
+    assert warnings_of(net) == ""
+
+
 def test_load_of_exactly_one_is_an_overload():
     assert "load of 1 or more" in warnings_of(bank(staff=2), drain=True)
 
