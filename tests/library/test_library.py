@@ -1,0 +1,97 @@
+import ast
+
+import pytest
+from models import ROOT, Outcome, assert_near, network
+
+import actorsim
+from actorsim import Delay, Generator, InputError, Queue, Sink, exponential, load
+from actorsim.library import (
+    CallCentre, ClosedLoop, JacksonNetwork, LoadBalancer, MeasuredQueue, ProductionLine, Tandem, WorkCell,
+)
+
+
+def run(template, times, **options):
+    net = network(door=Generator(times=times, to="x"), x=template, exit=Sink())
+    return Outcome(net, **options)
+
+
+def test_measured_queue_samples_its_queue():
+    outcome = run(MeasuredQueue(service=2, interval=1, to="exit"), [0, 0], until=4)
+    assert (outcome["x.probe.value.mean"], outcome["exit.count"]) == ((2 + 1 + 1 + 0) / 4, 2)
+
+
+def test_tandem_takes_a_number_or_templates():
+    assert run(Tandem(stages=3, service=2, to="exit"), [0, 0])["exit.lifetime.max"] == 8
+    inner = LoadBalancer(queues=2, service=5, policy="round_robin")
+    assert run(Tandem(stages=[Delay(delay=1), inner], to="exit"), [0, 0])["exit.lifetime.max"] == 6
+
+
+def test_a_nested_template_keeps_the_ports_that_lead_outside():
+    stages = [Queue(service=1, waiting_room=0, rejected="exit"), Delay(delay=1)]
+    assert run(Tandem(stages=stages), [0, 0])["exit.count"] == 1
+
+
+def test_templates_nest_in_a_scenario(tmp_path):
+    path = tmp_path / "nested.toml"
+    path.write_text("""
+        nodes.door = { type = "Generator", times = [0, 0], to = "line" }
+        nodes.exit = { type = "Sink" }
+        [nodes.line]
+        type = "Tandem"
+        to = "exit"
+        stages = [
+            { type = "Queue", service = "1 + 1" },
+            { type = "ForkJoin", branches = [{ type = "Delay", delay = 3 }] },
+        ]
+    """)
+    assert Outcome(load(path).network)["exit.lifetime.max"] == 7
+
+
+def test_a_production_line_blocks_at_its_buffers():
+    outcome = run(ProductionLine(services=[1, 4], buffer=1, to="exit"), [0, 0, 0, 0])
+    assert outcome.left("x.cell1.machine[0]") == [1, 2, 5, 9]
+
+
+def test_rework_multiplies_the_jobs_and_never_deadlocks():
+    cell = WorkCell(service=exponential(mean=1), machines=2, buffer=0, rework=0.2, to="exit")
+    net = network(door=Generator(times=[0], batch=200, to="d"), d=Delay(delay=0, to="x"), x=cell, exit=Sink())
+    result = net.run(replications=20)
+    assert set(result["exit.count"].values) == {200}
+    assert_near(result["x.buffer.served"], 200 / 0.8, 0.04)
+
+
+def test_callers_try_again():
+    centre = CallCentre(service=10, patience=1, retry=1, retry_after=3, to="exit")
+    outcome = run(centre, [0, 0])
+    assert [visit.arrived for visit in outcome.visits("x.agents")] == [0, 0, 4, 8, 12]
+    assert outcome["exit.lifetime.max"] == 22
+
+
+def test_a_closed_loop_keeps_its_population():
+    outcome = Outcome(network(x=ClosedLoop(population=3, stages=2, service=1, think=2)), until=50)
+    assert sum(outcome[f"x.{part}.inside"] for part in ("think", "stage1", "stage2")) == 3
+
+
+@pytest.mark.parametrize(
+    ("template", "words"),
+    [
+        (Tandem(stages=2), 'needs the setting "service"'),
+        (Tandem(stages=[Sink()]), 'needs a port "to"'),
+        (Tandem(stages=[Queue(service=-1)]), "stages: item 1: service: must not be negative"),
+        (WorkCell(service=1, rework=1), "rework: must be from 0 to below 1"),
+        (CallCentre(service=1, retry=0.5), '"retry" needs "retry_after"'),
+        (JacksonNetwork(service_rates=[1], routing=[[1.2]]), "add up to at most 1"),
+        (JacksonNetwork(service_rates=[1, 1], routing=[[0, 1]]), "routing needs 2 values"),
+    ],
+)
+def test_bad_parameters_are_refused_by_name(template, words):
+    with pytest.raises(InputError, match=rf"\[nodes.x\] .*{words}"):
+        network(x=template).blueprint()
+
+
+def test_the_library_uses_only_the_public_api():
+    trees = [ast.parse(path.read_text()) for path in (ROOT / "library").glob("*.py")]
+    imports = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    own = [node for node in imports if node.module.startswith("actorsim")]
+    assert {node.module for node in own} == {"actorsim"}
+    assert {alias.name for node in own for alias in node.names} <= set(actorsim.__all__)
