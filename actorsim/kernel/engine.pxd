@@ -37,6 +37,8 @@ cdef class Kernel:
     cdef bint cancel(self, Signal signal) except -1
     @cython.locals(tap=Tap, topic=Topic)
     cdef log(self, Address address, message, dict fields)
+    @cython.locals(tap=Tap, topic=Topic)
+    cdef tell_left(self, Address address, customer)
     cpdef stop(self)
     cdef end_with_instant(self)
     cpdef Signal advance(self, double horizon, bint open_ended, bint once)

@@ -65,7 +65,8 @@ class Kernel:
         if len(observers) > 64 or not all([isinstance(each, Observer) for each in observers]):  # noqa: C419
             raise InputError("observers must be a list of at most 64 Observer objects")
         self.observers = observers
-        tapped = [each for each in observers if overrides(each, "delivered", "cancelled", "logged")]
+        calls = ("delivered", "cancelled", "logged", "left")
+        tapped = [each for each in observers if overrides(each, *calls)]
         self.taps = [Tap(each, 2**place) for place, each in enumerate(tapped)] or None
         for address in self.directory.values():
             self._mark(address)
@@ -143,6 +144,14 @@ class Kernel:
             for tap in self.taps:
                 if tap.takes(self.now, address.watched, topic):
                     tap.observer.logged(address.name, self.now, self.current, message, fields)
+
+    def tell_left(self, address: Address, customer: Any) -> None:
+        """Tell the observers that a customer has left the network at a process."""
+        if self.taps is not None:
+            topic = None if self.current is None else self.current.topic
+            for tap in self.taps:
+                if tap.takes(self.now, address.watched, topic):
+                    tap.observer.left(address.name, self.now, self.current, customer)
 
     def warn(self, message: str) -> None:
         """Add a warning to the result, once."""

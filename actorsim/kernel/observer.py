@@ -10,14 +10,14 @@ from actorsim.kernel.signal import Signal
 class Observer:
     """Watches a simulation without changing it. Override only the methods that you need.
 
-    The four attributes filter what `delivered`, `cancelled` and `logged` are told, before any
-    Python code runs. They are read once, when the simulation is made.
+    The four attributes filter what `delivered`, `cancelled`, `logged` and `left` are told, before
+    any Python code runs. They are read once, when the simulation is made.
     """
 
     processes: Collection[str] = ()
     """Names or patterns (`*` and `?`), one of which sender or receiver must match; empty: all."""
     signals: Collection[str] = ()
-    """Signal names; empty: all. A log line counts under the signal being handled."""
+    """Signal names or patterns; empty: all. A log line counts under the signal being handled."""
     start: float = 0.0
     end: float = math.inf
 
@@ -35,6 +35,9 @@ class Observer:
     ) -> None:
         """A process called `log` while `cause` was being handled."""
 
+    def left(self, process: str, time: float, cause: Signal | None, customer: Any) -> None:
+        """A customer left the network at a process, while `cause` was being handled."""
+
     def visited(self, node: str, visit: Any) -> None:
         """A visit to a node has ended, or was still going on at the end of the run."""
 
@@ -47,10 +50,10 @@ def overrides(observer: Observer, *methods: str) -> bool:
     )
 
 
-def name_pattern(patterns: Collection[str]) -> str:
-    """Make a regular expression of process patterns.
+def name_pattern(patterns: Collection[str], *, parts: bool = True) -> str:
+    """Make a regular expression of patterns.
 
-    A name also stands for its members and parts, so "cell" takes "cell[2]" and "cell.buffer".
+    With `parts`, "cell" also takes its members and parts, such as "cell[2]" and "cell.buffer".
     """
     import re
 
@@ -61,4 +64,5 @@ def name_pattern(patterns: Collection[str]) -> str:
         # Atomic groups keep a pattern with many stars from backtracking for ever.
         return pieces[0] + "".join(f"(?>.*?{piece})" for piece in pieces[1:]) + f".*{last}"
 
-    return rf"(?s)(?:{'|'.join(map(translate, patterns))})(?:[.\[].*)?\Z"
+    rest = r"(?:[.\[].*)?" if parts else ""
+    return rf"(?s)(?:{'|'.join(map(translate, patterns))}){rest}\Z"

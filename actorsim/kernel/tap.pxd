@@ -6,10 +6,10 @@ from actorsim.kernel.signal cimport Address, Signal, Topic
 
 @cython.final
 cdef class Tap:
-    cdef object observer, pattern
+    cdef object observer, pattern, names
     cdef uint64_t bit
     cdef double start, end
-    cdef frozenset names
+    cdef dict verdicts
 
     cdef mark(self, Address address)
     cdef bint takes(self, double time, uint64_t watched, Topic topic) except -1

@@ -14,7 +14,9 @@ class Tap:
         self.bit = bit
         self.start = observer.start
         self.end = observer.end
-        self.names = frozenset(observer.signals) if observer.signals else None
+        names = observer.signals
+        self.names = re.compile(name_pattern(names, parts=False)) if names else None
+        self.verdicts: dict[Topic, bool] = {}
         self.pattern = re.compile(name_pattern(observer.processes)) if observer.processes else None
 
     def mark(self, address: Address) -> None:
@@ -25,7 +27,14 @@ class Tap:
     def takes(self, time: float, watched: int, topic: Topic | None) -> bool:
         if not (watched & self.bit and self.start <= time <= self.end):
             return False
-        return self.names is None or (topic is not None and topic.name in self.names)
+        if self.names is None or topic is None:
+            return self.names is None
+        verdict = self.verdicts.get(topic)
+        if verdict is None:
+            verdict = self.names.match(topic.name) is not None
+            if len(self.verdicts) < 10_000:  # a model may make up names without end
+                self.verdicts[topic] = verdict
+        return verdict
 
     def takes_signal(self, time: float, signal: Signal) -> bool:
         watched = signal.target.watched

@@ -176,6 +176,7 @@ class Node(Actor):
     def dispose(self, customer: Customer) -> None:
         """Let a customer leave the network here."""
         self.world.dismiss(customer)
+        self.kernel.tell_left(self, customer)
         ties = customer.ties
         if ties is not None:
             customer.ties = None

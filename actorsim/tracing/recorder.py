@@ -25,56 +25,39 @@ class Recorder(Observer):
         self._emit = emit
         self.processes = selection.processes.patterns
         self.start, self.end = selection.start, selection.end
-        # The kernel compares whole signal names only, so wildcards are left to `_wanted`.
-        names = selection.signals.patterns
-        self.signals = () if any("*" in name or "?" in name for name in names) else names
-        self._wanted = selection.signals
+        self.signals = selection.signals.patterns
 
     def delivered(self, signal: Signal) -> None:
-        if self._wanted[signal.name]:
-            self._emit(_describe(signal))
+        self._emit(_describe(signal))
 
     def cancelled(self, signal: Signal, time: float, cause: Signal | None) -> None:
-        if self._wanted[signal.name]:
-            event = _describe(signal)
-            event.update(event="cancel", time=time, due=signal.time, cause=cause and cause.id)
-            self._emit(event)
+        event = _describe(signal)
+        event.update(event="cancel", time=time, due=signal.time, cause=cause and cause.id)
+        self._emit(event)
 
     def logged(
         self, process: str, time: float, cause: Signal | None, message: str, fields: dict[str, Any]
     ) -> None:
-        name = None if cause is None else cause.name
-        if self._wanted[name]:
-            # A line that names a customer is about that one, whichever signal is being handled.
-            subjects = (*fields.values(), cause and cause.payload)
-            customer = next((each.id for each in subjects if _is_customer(each)), None)
-            self._emit(
-                {
-                    "event": "log",
-                    "time": time,
-                    "process": process,
-                    "signal": name,
-                    "cause": cause and cause.id,
-                    "customer": customer,
-                    "message": as_text(message),
-                    "fields": plain(fields),
-                }
-            )
+        # A line that names a customer is about that one, whichever signal is being handled.
+        subjects = filter(_is_customer, (*fields.values(), cause and cause.payload))
+        event = _note("log", process, time, cause, next(subjects, None))
+        self._emit({**event, "message": as_text(message), "fields": plain(fields)})
 
     def left(self, process: str, time: float, cause: Signal | None, customer: Any) -> None:
-        name = None if cause is None else cause.name
         # That a customer leaves at a Sink goes without saying.
-        if self._wanted[name] and not (cause is not None and isinstance(cause.receiver, Sink)):
-            self._emit(
-                {
-                    "event": "left",
-                    "time": time,
-                    "process": process,
-                    "signal": name,
-                    "cause": cause and cause.id,
-                    "customer": customer.id,
-                }
-            )
+        if cause is None or cause.payload is not customer or type(cause.receiver) is not Sink:
+            self._emit(_note("left", process, time, cause, customer))
+
+
+def _note(kind: str, process: str, time: float, cause: Signal | None, customer: Any) -> Event:
+    return {
+        "event": kind,
+        "time": time,
+        "process": process,
+        "signal": cause and cause.name,
+        "cause": cause and cause.id,
+        "customer": customer and customer.id,
+    }
 
 
 def _is_customer(value: object) -> bool:

@@ -1,6 +1,5 @@
 """Choosing events by process, signal name and time, for writing and for reading alike."""
 
-import fnmatch
 import math
 import re
 from collections.abc import Collection, Iterable
@@ -27,7 +26,9 @@ class Names(dict[str | None, bool]):
         for pattern in self.patterns:
             if not isinstance(pattern, str):
                 raise InputError(f"a trace filter takes names or patterns, not {pattern!r}")
-        self._expressions = [_compile(pattern, parts) for pattern in self.patterns]
+        self._expressions = [
+            re.compile(name_pattern([each], parts=parts)) for each in self.patterns
+        ]
         self[None] = not self.patterns
 
     def __missing__(self, name: str) -> bool:
@@ -43,12 +44,6 @@ class Names(dict[str | None, bool]):
             for pattern, expression in zip(self.patterns, self._expressions, strict=True)
             if not any(map(expression.fullmatch, names))
         ]
-
-
-def _compile(pattern: str, parts: bool) -> re.Pattern[str]:
-    if parts:
-        return re.compile(name_pattern([pattern]))
-    return re.compile(fnmatch.translate(pattern.replace("[", "[[]")))  # brackets are plain text
 
 
 class Selection:
