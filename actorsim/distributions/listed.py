@@ -13,7 +13,7 @@ from actorsim.distributions.base import Distribution, Samples, listed, number, p
 from actorsim.errors import InputError
 
 
-@attrs.frozen(repr=False, slots=False, cache_hash=True)
+@attrs.frozen(repr=False, slots=False, cache_hash=True, getstate_setstate=True)
 class Listed(Distribution):
     """Numbers, or else labels, which are drawn as their places in the list."""
 
@@ -68,7 +68,7 @@ def _plain(name: str, value: object, *, infinite: bool = False) -> float:
     return int(checked) if isinstance(value, Integral) else checked
 
 
-@attrs.frozen(repr=False, slots=False, cache_hash=True)
+@attrs.frozen(repr=False, slots=False, cache_hash=True, getstate_setstate=True)
 class Choice(Listed):
     probabilities: tuple[float, ...]
 
@@ -84,13 +84,13 @@ class Choice(Listed):
         return math.fsum(values * self.probabilities)
 
 
-@attrs.frozen(repr=False, slots=False, cache_hash=True)
+@attrs.frozen(repr=False, slots=False, cache_hash=True, getstate_setstate=True)
 class Empirical(Listed):
     def sample(self, random: "np.random.Generator", size: int) -> Samples:
         return self._table[random.integers(len(self.values), size=size)]
 
 
-@attrs.frozen(repr=False, slots=False, cache_hash=True)
+@attrs.frozen(repr=False, slots=False, cache_hash=True, getstate_setstate=True)
 class Sequence(Listed):
     cycle: bool = False
 

@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -46,6 +47,11 @@ def test_moments_and_draws_agree_with_scipy(ours, theirs):
     values = np.array(draws(ours, 20_000))
     for point in theirs.ppf([0.05, 0.3, 0.5, 0.7, 0.95]):
         assert np.mean(values <= point) == pytest.approx(theirs.cdf(point), abs=0.014)
+
+
+def test_every_distribution_survives_the_way_to_a_worker():
+    for ours in [*(pair[0] for pair in LIKE_SCIPY), sim.sequence([1, 2], cycle=True)]:
+        assert draws(pickle.loads(pickle.dumps(ours)), 3) == draws(ours, 3)
 
 
 def test_hyperexponential_mixes_its_phases():
