@@ -1,21 +1,18 @@
 """`actorsim run`: run a scenario's experiment, and print the result."""
 
 import contextlib
-import os
 import shlex
 import sys
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from actorsim.cli.options import scenario_options
+from actorsim.cli.outputs import check_outputs, inputs_of
 from actorsim.cli.progress import progress_bar
 from actorsim.cli.settings import number_or_text, setting_options
 from actorsim.cli.terminal import say
 from actorsim.cli.trace_options import trace_options
-from actorsim.errors import InputError
-from actorsim.files import check_writable
 
 if TYPE_CHECKING:
     from actorsim.scenario import Scenario
@@ -37,6 +34,7 @@ class _RunCommand(click.Command):
 @click.option("--json", "as_json", is_flag=True, help="Print every figure as JSON.")
 @click.option("--csv", metavar="FILE", help="Write a row for each point and metric.")
 @click.option("--records", metavar="FILE", help="Write a CSV row for each visit to a queue.")
+@click.option("--report", metavar="FILE", help="Write an HTML page with a diagram and plots.")
 @click.option("--out", metavar="DIR", help="Keep results here; the same command resumes.")
 @trace_options
 @scenario_options
@@ -48,6 +46,7 @@ def command(
     as_json: bool,
     csv: str | None,
     records: str | None,
+    report: str | None,
     out: str | None,
     trace: "Tracer | None",
 ) -> None:
@@ -59,7 +58,8 @@ def command(
     from actorsim.experiment.table import as_text, format_warning
 
     traced = None if trace is None or trace.to in ("-", sys.stderr) else trace.to
-    _check_outputs(scenario, {"--csv": csv, "--records": records, "--trace": traced})
+    outputs = {"--csv": csv, "--records": records, "--trace": traced, "--report": report}
+    check_outputs(outputs, inputs_of(scenario))
     # What a custom process prints must not end up inside the JSON.
     model_output = contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout)
     with model_output, progress_bar(trace is None or trace.to not in ("-", sys.stderr)) as progress:
@@ -70,6 +70,7 @@ def command(
             out=out,
             records=records or False,
             trace=trace,
+            details=report is not None,
             progress=progress,
             command=click.get_current_context().meta["command"],
             **settings,
@@ -81,19 +82,7 @@ def command(
             say(format_warning(warning))
         if csv is not None:
             result.to_csv(csv)
+        if report is not None:
+            from actorsim.report import write
 
-
-def _check_outputs(scenario: "Scenario", outputs: Mapping[str, str | None]) -> None:
-    """Refuse, before the run, a file that can't be written or that would replace another."""
-    taken = {os.path.realpath(path): "read by the scenario" for path in scenario.files}
-    taken[os.path.realpath(scenario.path)] = "the scenario"
-    for flag, path in outputs.items():
-        if path is None:
-            continue
-        if not path or path.startswith("-"):
-            raise InputError(f'{flag} needs a file name, not "{path}"')
-        check_writable(path)
-        real = os.path.realpath(path)
-        if real in taken and real != os.devnull:
-            raise InputError(f"{flag} would overwrite {path}, which is {taken[real]}")
-        taken[real] = f"the {flag} file"
+            write(result, report)

@@ -1,0 +1,85 @@
+"""An outline in the languages of Graphviz and Mermaid, which do their own layout."""
+
+from collections.abc import Iterator
+
+from actorsim.report.outline import Box, Outline
+from actorsim.report.words import legible
+
+
+def as_dot(outline: Outline, title: str) -> str:
+    """Write DOT."""
+    ids = _ids(outline)
+
+    def inside(frame: Box, indent: str) -> Iterator[str]:
+        for box in frame.parts:
+            if box.parts:
+                yield f"{indent}subgraph cluster_{ids[box]} {{"
+                yield f"{indent}  label={_dot(f'{box.label} ({box.type})')}; style=rounded;"
+                yield from inside(box, indent + "  ")
+                yield f"{indent}}}"
+            else:
+                folded = ", peripheries=2" * (len(box.nodes) > 1)
+                yield f"{indent}{ids[box]} [label={_dot(*_lines(outline, box))}{folded}];"
+
+    lines = [
+        f"digraph {_dot(title)} {{",
+        *([f"  // {outline.note}"] if outline.note else []),
+        '  graph [rankdir=LR, fontname="Helvetica"];',
+        '  node [shape=box, style=rounded, fontname="Helvetica"];',
+        '  edge [fontname="Helvetica"];',
+        *inside(outline.root, "  "),
+    ]
+    for link in outline.links:
+        style = " [style=dashed]" if link.reference else ""
+        label = f" [label={_dot(link.label)}]" if link.label else ""
+        lines.append(f"  {ids[link.tail]} -> {ids[link.head]}{label}{style};")
+    return "\n".join([*lines, "}\n"])
+
+
+def as_mermaid(outline: Outline, title: str) -> str:
+    """Write a Mermaid flowchart, which has no room for the title."""
+    ids = _ids(outline)
+
+    def inside(frame: Box, indent: str) -> Iterator[str]:
+        for box in frame.parts:
+            if box.parts:
+                yield f"{indent}subgraph {ids[box]} [{_mermaid(f'{box.label} ({box.type})')}]"
+                yield from inside(box, indent + "  ")
+                yield f"{indent}end"
+            else:
+                text = _mermaid(*_lines(outline, box))
+                yield indent + ids[box] + (f"[[{text}]]" if len(box.nodes) > 1 else f"({text})")
+
+    lines = ["flowchart LR", *([f"  %% {outline.note}"] if outline.note else [])]
+    lines += inside(outline.root, "  ")
+    for link in outline.links:
+        arrow = "-.->" if link.reference else "-->"
+        label = f"|{_mermaid(link.label)}|" if link.label else ""
+        lines.append(f"  {ids[link.tail]} {arrow}{label} {ids[link.head]}")
+    return "\n".join([*lines, ""])
+
+
+def _ids(outline: Outline) -> dict[Box, str]:
+    # Users' names could be keywords of either language.
+    return {box: f"n{number}" for number, box in enumerate(outline.root.walk(), 1)}
+
+
+def _lines(outline: Outline, box: Box) -> list[str]:
+    return list(filter(None, [box.label, box.type, outline.load_of(box)]))
+
+
+def _dot(*lines: str) -> str:
+    marks = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
+    return '"' + "\\n".join(legible(line).translate(marks) for line in lines) + '"'
+
+
+def _mermaid(*lines: str) -> str:
+    """Quote lines, with a code for each mark that Mermaid might read as HTML or Markdown."""
+
+    def spelt(line: str) -> str:
+        return "".join(
+            char if char.isalnum() or char in " ,()[]" or not char.isascii() else f"#{ord(char)};"
+            for char in legible(line)
+        )
+
+    return '"' + "<br>".join(map(spelt, lines)) + '"'

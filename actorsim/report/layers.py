@@ -1,0 +1,266 @@
+"""Layered layout from left to right, after Sugiyama: columns, their order, then heights."""
+
+from collections.abc import Sequence
+from graphlib import TopologicalSorter
+from itertools import combinations, pairwise
+from typing import Literal, NamedTuple
+
+import attrs
+
+Spot = tuple[float, float]
+
+_SWEEPS = 4
+
+
+class Stretch(NamedTuple):
+    """A level part of a wire. Curves join one to the next."""
+
+    start: float
+    end: float
+    y: float
+    backward: bool = False
+
+
+@attrs.define(eq=False)
+class Item:
+    """A rectangle to be placed, or, with no size, a place that a wire passes."""
+
+    width: float = 0
+    height: float = 0
+    side: Literal["left", "right", None] = None
+    """The border that it must lie on."""
+    column: int = 0
+    x: float = 0
+    """Its left side."""
+    y: float = 0
+    """Its middle."""
+    before: list["_Tie"] = attrs.Factory(list)
+    after: list["_Tie"] = attrs.Factory(list)
+
+
+@attrs.frozen
+class _Tie:
+    """A neighbour in the next column, and how far below it an item would lie for a level wire."""
+
+    item: Item
+    offset: float
+    weight: float
+
+
+@attrs.define(eq=False)
+class Wire:
+    """Leaves the right side of `tail` and enters the left side of `head`."""
+
+    tail: Item
+    head: Item
+    leaves: float = 0
+    """How far below the middle of `tail`."""
+    enters: float = 0
+    label_width: float = 0
+    weight: float = 1
+    """How much it matters that it runs level."""
+    backward: bool = False
+    course: list[Stretch] = attrs.Factory(list)
+    label: Spot = (0, 0)
+
+
+def arrange(items: Sequence[Item], wires: Sequence[Wire]) -> tuple[float, float]:
+    """Place items and route wires, and return the width and height that they take."""
+    _assign_columns(items, wires)
+    stops = {wire: _stops(wire) for wire in wires}
+    everything = [*items, *(stop for each in stops.values() for stop in each)]
+    columns: list[list[Item]] = [[] for _ in range(max(item.column for item in everything) + 1)]
+    for item in everything:
+        columns[item.column].append(item)
+    _untangle(columns)
+    _level(columns)
+    top = min(item.y - item.height / 2 for item in everything)
+    for item in everything:
+        item.y -= top
+    spans = _space(columns, wires)
+    for wire in wires:
+        _route(wire, stops[wire], spans)
+    width = spans[-1][1] + _turning_room(wires, len(columns) - 1, tails=True)
+    return width, max(item.y + item.height / 2 for item in everything)
+
+
+def _assign_columns(items: Sequence[Item], wires: Sequence[Wire]) -> None:
+    """Put items in even columns, which leaves the odd ones for labels."""
+    _mark_backward(items, wires)
+    earlier: dict[Item, list[Item]] = {item: [] for item in items}
+    later: dict[Item, list[Item]] = {item: [] for item in items}
+    for wire in wires:
+        if not wire.backward:
+            earlier[wire.head].append(wire.tail)
+            later[wire.tail].append(wire.head)
+    first = 2 * any(item.side == "left" for item in items)
+    order = list(TopologicalSorter(earlier).static_order())
+    for item in order:
+        start = 0 if item.side == "left" else first
+        item.column = max((other.column + 2 for other in earlier[item]), default=start)
+    last = max(item.column for item in items if item.side is None)
+    for item in items:
+        if item.side == "right":
+            item.column = last + 2
+    for item in reversed(order):
+        if item.side is None and len(later[item]) > len(earlier[item]):
+            item.column = min(other.column for other in later[item]) - 2
+
+
+def _mark_backward(items: Sequence[Item], wires: Sequence[Wire]) -> None:
+    """Break each loop at the wire that leads back to where a search from the sources has been."""
+    leaving: dict[Item, list[Wire]] = {item: [] for item in items}
+    for wire in wires:
+        leaving[wire.tail].append(wire)
+    entered = {wire.head for wire in wires if wire.head is not wire.tail}
+    on_path: dict[Item, bool] = {}
+
+    def visit(item: Item) -> None:
+        on_path[item] = True
+        for wire in leaving[item]:
+            wire.backward = on_path.get(wire.head, False)
+            if wire.head not in on_path:
+                visit(wire.head)
+        on_path[item] = False
+
+    for item in sorted(items, key=entered.__contains__):
+        if item not in on_path:
+            visit(item)
+
+
+def _stops(wire: Wire) -> list[Item]:
+    """Give a wire a place in each column that it passes, from left to right."""
+    tail, head = wire.tail, wire.head
+    if wire.backward:
+        stops = [Item(column=column) for column in range(head.column, tail.column + 1)]
+        # It has no end to pull it into place, so it follows the neighbours of its ends.
+        stops[0].before += [attrs.evolve(tie, weight=0.001) for tie in head.before]
+        stops[-1].after += [attrs.evolve(tie, weight=0.001) for tie in tail.after]
+        chain, weight = stops, 0.05
+    else:
+        stops = [Item(column=column) for column in range(tail.column + 1, head.column)]
+        chain, weight = [tail, *stops, head], wire.weight / len(stops)
+    if wire.label_width:
+        holder = _label_stop(wire, stops)
+        holder.width, holder.height = wire.label_width, 26
+    for left, right in pairwise(chain):
+        offset = (wire.leaves if left is tail else 0) - (wire.enters if right is head else 0)
+        right.before.append(_Tie(left, offset, weight))
+        left.after.append(_Tie(right, -offset, weight))
+    return stops
+
+
+def _label_stop(wire: Wire, stops: Sequence[Item]) -> Item:
+    return stops[len(stops) // 2 if wire.backward else 0]
+
+
+def _untangle(columns: list[list[Item]]) -> None:
+    """Sort each column by where its neighbours are, and keep the order with fewest crossings."""
+    places = {item: float(place) for column in columns for place, item in enumerate(column)}
+
+    def place_of(tie: _Tie) -> float:
+        return places[tie.item] + tie.offset / 10_000
+
+    def crossings() -> int:
+        total = 0
+        for column in columns:
+            ends = [(places[item], place_of(tie)) for item in column for tie in item.before]
+            total += sum((a - c) * (b - d) < 0 for (a, b), (c, d) in combinations(ends, 2))
+        return total
+
+    best, fewest = [list(column) for column in columns], None
+    for sweep in range(2 * _SWEEPS + 1):
+        for column in columns[:: -1 if sweep % 2 else 1]:
+            keys = {}
+            for item in column:
+                ties = item.after if sweep % 2 else item.before
+                if ties:
+                    keys[item] = sum(map(place_of, ties)) / len(ties)
+            moved = iter(sorted(keys, key=keys.__getitem__))
+            column[:] = [next(moved) if item in keys else item for item in column]
+            places.update({item: place for place, item in enumerate(column)})
+        if sweep % 2 == 0 and (count := crossings()) < (count + 1 if fewest is None else fewest):
+            best, fewest = [list(column) for column in columns], count
+    columns[:] = best
+
+
+def _level(columns: Sequence[list[Item]]) -> None:
+    """Move items up and down, so that the wires that matter run level."""
+    for column in columns:
+        _pack(column, [(0.0, 1.0)] * len(column))
+    for sweep in range(4 * _SWEEPS + 1):
+        for column in columns[:: -1 if sweep % 2 else 1]:
+            _pack(
+                column, [_wish(item, item.after if sweep % 2 else item.before) for item in column]
+            )
+    for column in reversed(columns):
+        if not all(item.before for item in column):
+            _pack(column, [(i.y, 1e6) if i.before else _wish(i, i.after) for i in column])
+
+
+def _wish(item: Item, ties: Sequence[_Tie]) -> tuple[float, float]:
+    """Return where an item would like to be, and how much."""
+    if not ties:
+        return item.y, 1e-6
+    weight = max(tie.weight for tie in ties)
+    wishes = [tie.item.y + tie.offset for tie in ties if tie.weight == weight]
+    return (min(wishes) + max(wishes)) / 2, weight
+
+
+def _pack(column: Sequence[Item], wishes: Sequence[tuple[float, float]]) -> None:
+    """Put items as near to their wishes as their order allows, by pooling those that collide."""
+    offsets = [0.0]
+    for upper, lower in pairwise(column):
+        gap = 16 if min(upper.height, lower.height) > 26 else 12 if not lower.height else 2
+        offsets.append(offsets[-1] + (upper.height + lower.height) / 2 + max(gap, 6))
+    pools: list[tuple[float, float, int]] = []
+    for (wish, weight), offset in zip(wishes, offsets, strict=False):
+        top, size = wish - offset, 1
+        while pools and pools[-1][0] > top:
+            other, heft, more = pools.pop()
+            top = (top * weight + other * heft) / (weight + heft)
+            weight, size = weight + heft, size + more
+        pools.append((top, weight, size))
+    tops = [top for top, _, size in pools for _ in range(size)]
+    for item, top, offset in zip(column, tops, offsets, strict=False):
+        item.y = top + offset
+
+
+def _space(columns: Sequence[list[Item]], wires: Sequence[Wire]) -> list[Spot]:
+    """Return each column's left and right side, with more room where wires climb or turn."""
+    spans, x = [], 0.0
+    for number, column in enumerate(columns):
+        climbs = [abs(tie.item.y + tie.offset - item.y) for item in column for tie in item.before]
+        room = min(64, 0.5 * max(climbs, default=0))
+        if number:
+            room = max(room, 6 if number % 2 or column[0].side else 16)
+        x += max(
+            room,
+            _turning_room(wires, number, tails=False),
+            _turning_room(wires, number - 1, tails=True),
+        )
+        width = max((item.width for item in column), default=0)
+        for item in column:
+            item.x = x + (width - item.width) / 2
+        spans.append((x, x + width))
+        x += width
+    return spans
+
+
+def _turning_room(wires: Sequence[Wire], column: int, tails: bool) -> float:
+    ends = (wire.tail if tails else wire.head for wire in wires if wire.backward)
+    return 30 if any(end.column == column for end in ends) else 0
+
+
+def _route(wire: Wire, stops: Sequence[Item], spans: Sequence[Spot]) -> None:
+    tail, head = wire.tail, wire.head
+    middle = [Stretch(*spans[stop.column], stop.y) for stop in stops]
+    if wire.backward:
+        middle = [Stretch(end, start, y, True) for start, end, y, _ in reversed(middle)]
+    wire.course = [
+        Stretch(tail.x + tail.width, spans[tail.column][1], tail.y + wire.leaves),
+        *middle,
+        Stretch(spans[head.column][0], head.x, head.y + wire.enters),
+    ]
+    holder = _label_stop(wire, stops)
+    wire.label = (holder.x + holder.width / 2, holder.y)

@@ -1,0 +1,145 @@
+"""Which figures and plots a report has for each node, within a size that can still be mailed."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+from matplotlib.figure import Figure
+
+from actorsim.experiment.columns import is_share
+from actorsim.experiment.point import Point
+from actorsim.experiment.result import Result
+from actorsim.experiment.selection import by_node, everyday
+from actorsim.report.figures import Cell, cell
+from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares, shares_of
+from actorsim.report.outline import Box, fold
+from actorsim.report.subject import utilisations
+from actorsim.report.words import is_built_in
+from actorsim.text import format_number
+
+_MOST_PLOTS = 24
+_MOST_PLOTS_OF_A_NODE = 9
+_MOST_ROWS = 3000
+_FIRST_ROWS = 16
+_BUILT_IN_LEVELS = ("queue_length", "in_use", "in_system")
+_BUILT_IN_TALLIES = ("wait", "sojourn", "response", "lifetime", "value", "size")
+_MINOR = ("blocked", "busy_period", "reneged_wait", "held", "down")
+
+
+@attrs.frozen
+class Sketch:
+    """A plot that has not been made yet."""
+
+    caption: str
+    plot: Callable[..., Figure]
+    name: str
+
+
+@attrs.define
+class Section:
+    """One node, or a group of like ones by way of one of them."""
+
+    box: Box
+    node: str
+    why: str
+    """Why that one stands for the group."""
+    first: Sequence[Cell]
+    more: Sequence[Cell]
+    left_out: int
+    spread: Sequence[tuple[str, str, str, str]]
+    """For a group: a metric, and the least, the mean and the greatest of its nodes' estimates."""
+    sketches: list[Sketch]
+    plots_left_out: int = 0
+
+
+def sections(result: Result, point: Point) -> list[Section]:
+    """Return a section for each box of the diagram that has figures."""
+    place, loads = result.points.index(point), utilisations(point)
+    metrics = by_node(point, (name for name in point if not is_share(name)))
+    boxes = [box for box in fold(point.shape).leaves() if any(n in metrics for n in box.nodes)]
+    room = max(_FIRST_ROWS, _MOST_ROWS // max(1, len(boxes)))
+    found = []
+    for box in boxes:
+        members = [node for node in box.nodes if node in metrics]
+        node = max(members, key=lambda member: loads.get(member, -1))
+        rests = everyday(point, node, metrics[node])
+        # Figures by kind give way to those of all customers, where there are many.
+        first = sorted(rests, key=lambda rest: "[" in rest) if len(rests) > _FIRST_ROWS else rests
+        first = [
+            rest for rest in first[:_FIRST_ROWS] if "[" not in rest or len(rests) <= _FIRST_ROWS
+        ] or first[:_FIRST_ROWS]
+        more = [rest for rest in metrics[node] if rest not in first]
+        cells = [cell(result, place, f"{node}.{rest}") for rest in [*first, *more][:room]]
+        found.append(
+            Section(
+                box,
+                node,
+                "the busiest" if node in loads else "the first",
+                cells[: len(first)],
+                cells[len(first) :],
+                len(metrics[node]) - len(cells),
+                [_spread(point, members, rest) for rest in first] if len(box.nodes) > 1 else [],
+                _sketches(point, node, metrics[node]),
+            )
+        )
+    _ration(point, found, loads)
+    return found
+
+
+def _spread(point: Point, members: Sequence[str], rest: str) -> tuple[str, str, str, str]:
+    names = (f"{member}.{rest}" for member in members)
+    table = np.array([point.metrics.column(name) for name in names if name in point])
+    seen = (~np.isnan(table)).sum(axis=1)
+    means = np.nansum(table, axis=1)[seen > 0] / seen[seen > 0]
+    figures = (means.min(), means.mean(), means.max()) if len(means) else (math.nan,) * 3
+    least, mean, most = (format_number(float(figure)) for figure in figures)
+    # A node that never counts something has no such metric, which the mean must not hide.
+    some = f" ({len(means):,} of them)" * (len(means) < len(members))
+    return rest + some, least, mean, most
+
+
+def _sketches(point: Point, node: str, rests: Sequence[str]) -> list[Sketch]:
+    stems = [rest.removesuffix(".mean") for rest in rests if rest.endswith(".mean")]
+    tallies = [stem for stem in stems if f"{node}.{stem}.variance" in point]
+    levels = [stem for stem in stems if stem not in tallies]
+    if is_built_in(point.shape, node) or f"{node}.inside" in point:
+        tallies = _chief(point, node, tallies, _BUILT_IN_TALLIES)
+        levels = _chief(point, node, levels, _BUILT_IN_LEVELS)
+    series = point.details.series if point.details else {}
+    histograms = point.details.histograms if point.details else {}
+    wanted: list[tuple[str, Callable[..., Figure], Sequence[str], Callable[[str], object]]] = [
+        ("{} over time", plot_level, levels, series.__contains__),
+        ("Distribution of {}", plot_histogram, tallies, histograms.get),
+        ("Share of time at each {}", plot_shares, levels, lambda name: shares_of(point, name)),
+    ]
+    return [
+        Sketch(caption.format(stem), plot, f"{node}.{stem}")
+        for caption, plot, names, is_there in wanted
+        for stem in names
+        if is_there(f"{node}.{stem}")
+    ]
+
+
+def _chief(point: Point, node: str, stems: Sequence[str], ranking: Sequence[str]) -> list[str]:
+    """Keep the first built-in figure that is ever above 0, and all that a subclass adds."""
+    lively = (
+        s for s in ranking if s in stems and (point.metrics.column(f"{node}.{s}.max") > 0).any()
+    )
+    known = (*_BUILT_IN_LEVELS, *_BUILT_IN_TALLIES, *_MINOR)
+    own = [stem for stem in stems if stem.partition("[")[0] not in known]
+    return [*list(lively)[:1], *own]
+
+
+def _ration(point: Point, found: Sequence[Section], loads: dict[str, float]) -> None:
+    """Give the plots that there is time for to custom processes and the busiest nodes."""
+
+    def urgency(section: Section) -> float:
+        return loads.get(section.node, 0 if is_built_in(point.shape, section.node) else 2)
+
+    room = _MOST_PLOTS
+    for section in sorted(found, key=urgency, reverse=True):
+        kept = section.sketches[: min(room, _MOST_PLOTS_OF_A_NODE)]
+        section.plots_left_out = len(section.sketches) - len(kept)
+        section.sketches = kept
+        room -= len(kept)
