@@ -74,7 +74,10 @@ class Stream:
             if self.random is None:
                 self.random = make_generator(self.key + self.name)
             block = distribution.sample(self.random, size)
-        self._use(np.ascontiguousarray(block, float).data, 0)
+        block = np.ascontiguousarray(block, float)
+        if block.ndim != 1:
+            raise SimulationError(f'the distribution of "{self.name}" must give a row of numbers')
+        self._use(block.data, 0)
         self.drawn += self.size
         return self.size > 0
 

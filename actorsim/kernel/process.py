@@ -87,6 +87,10 @@ class BaseProcess:
         old = self._own(signal)
         if not old.pending:
             raise SimulationError(f'"{old.name}" is no longer pending; send a new signal')
+        if old.note is not None and not hasattr(old.note, "delivered"):
+            raise SimulationError(
+                f'"{old.name}" belongs to a built-in type, which alone may move it'
+            )
         new = self._send(old.target.process, old.topic.name, old.payload, after, at, old.priority)
         new.note = old.note
         self._running().kernel.cancel(old)

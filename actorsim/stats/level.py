@@ -28,7 +28,7 @@ class Level:
 
     def shift(self, now: float, change: int) -> None:
         """Change the count at a time."""
-        if self.value < self.size:
+        if 0 <= self.value < self.size:
             self.times[self.value] += now - self.since
         else:
             self._stay_beyond(now - self.since)
@@ -72,6 +72,8 @@ class Level:
         return max(peak, self.top_peak, self.value)
 
     def _stay_beyond(self, span: float) -> None:
+        if self.value < 0:
+            raise ValueError("a count has fallen below 0")
         if span == 0.0:
             return
         if self.value < _TOP:

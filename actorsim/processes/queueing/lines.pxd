@@ -36,6 +36,7 @@ cdef class RandomLine(RankedLine):
 
 cdef class ChosenLine(RankedLine):
     cdef object process
+    cdef bint choosing
 
     @cython.locals(visit=Visit)
     cdef Visit pop(self)

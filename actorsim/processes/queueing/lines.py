@@ -59,6 +59,8 @@ class RankedLine(Line):
         return visit
 
     def remove(self, visit: Visit) -> None:
+        if visit.place >= self.size or self.slots[visit.place] is not visit:
+            raise SimulationError(f"{visit.customer!r} is not waiting here")
         last = self.slots.pop()
         self.size -= 1
         if last is not visit:
@@ -109,10 +111,17 @@ class ChosenLine(RankedLine):
     def __init__(self, process: Any) -> None:
         RankedLine.__init__(self)
         self.process = process
+        self.choosing = False
 
     def pop(self) -> Visit:
+        if self.choosing:  # the one server would be given away twice
+            raise SimulationError("next_customer must only choose, and not change its own node")
         visits = sorted(self.slots, key=_rank)
-        chosen = self.process.next_customer([each.customer for each in visits])
+        self.choosing = True
+        try:
+            chosen = self.process.next_customer([each.customer for each in visits])
+        finally:
+            self.choosing = False
         for visit in visits:
             if visit.customer is chosen:
                 self.remove(visit)
