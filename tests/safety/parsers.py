@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import math
 import re
 import warnings
@@ -13,8 +14,10 @@ import numpy as np
 
 import actorsim.scenario.data.workbook  # noqa: F401  (so that the fuzzer instruments it)
 from actorsim.distributions import FUNCTIONS
-from actorsim.errors import ActorsimError
-from actorsim.scenario import column
+from actorsim.errors import ActorsimError, SimulationError
+from actorsim.experiment.settings import Settings
+from actorsim.network import Simulation
+from actorsim.scenario import column, load
 from actorsim.scenario.parameters import Parameters
 
 _WORDS = """
@@ -42,6 +45,23 @@ def read_expression(content, _folder):
     assert value == value, "NaN"
     if hasattr(value, "sample") and type(value).__name__ not in _NOT_SAMPLED:
         assert not np.isnan(value.sample(np.random.default_rng(1), 4)).any()
+
+
+def read_scenario(content, folder):
+    (folder / "log.csv").write_text("at,kind,took\n2,a,1\n1,b,0:00:30\n")
+    (folder / "model.toml").write_bytes(content)
+    small = {f"limits.{name}": 300 for name in ("nodes", "customers", "pending_signals")}
+    scenario = load(folder / "model.toml", small, allow_imports=False)
+    Settings.read(scenario.settings)
+    try:
+        simulation = Simulation(scenario.network, limits=scenario.limits)
+        for _ in range(60):
+            simulation.step()
+    except SimulationError as error:
+        # The kernel puts the class of an exception that it did not expect into its message.
+        assert not re.search(r": [A-Z]\w+Error: ", str(error)), error
+        raise
+    simulation.metrics()
 
 
 def read_column(content, folder):
@@ -89,7 +109,50 @@ _EXPRESSIONS = """
     bernoulli(0.5); binomial(3, 0.5); poisson(2); geometric(0.5); choice(['a', 'b'], [0.1, 0.9])
     empirical([1, 2]); sequence([1, 2], cycle=true); attribute('size'); constant(1)
 """
+_DOOR = """
+title = "é"
+time_unit = "min"
+parameters = {n = 2, gap = "exponential(mean=1 / n)", rule = "lifo"}
+run = {until = "10 * n", sweep = {n = [1, 2]}}
+[nodes]
+door = {type = "Generator", to = "a", %s}
+"""
+_ARRIVALS = (
+    'interarrival = "gap", batch = 2, kind = {x = 0.5, y = 0.5}, priority = {x = 0, y = 1}',
+    "rates = [[0, 2], [1, 0]], cycle = 3, opens = 1, closes = 9, attributes = {size = 1}",
+    """replay = "arrival_log('log.csv', 'at', kind='kind', service='took', unit='h')" """,
+    """times = "column('log.csv', 'at')", limit = 5""",
+)
+_NODES = """
+a = {type = "Queue", service = "gap", servers = "n", discipline = "rule", preempt = "resume"}
+
+a = {type = "Queue", service = 1, shifts = [[0, 1], [2, 0]], cycle = 4, uptime = 3, repair = 1}
+
+a = {type = "Router", to = "b", probabilities = [0.5, 0.5]}
+b = {type = "Queue", count = 2, service = 1, capacity = 2, when_full = "block", patience = 2}
+c = {type = "Measure", target = "b", interval = 1, quantity = "queue_length"}
+
+a = {type = "Fork", to = ["b", "c"]}
+b = {type = "Delay", delay = 1, to = "c"}
+c = {type = "Join", to = "d"}
+d = {type = "Batch", size = 2, timeout = 1, to = "e"}
+e.type = "Unbatch"
+
+a = {type = "Acquire", pool = "b", amount = 1, to = "c"}
+b = {type = "Pool", size = 2}
+c = {type = "Release", pool = "b"}
+
+a = {type = "Tandem", stages = [{type = "LoadBalancer", queues = 2, service = 1}]}
+
+a = {type = "ProductionLine", services = [1, "gap"], buffer = 1, machines = [1, 2], to = "b"}
+b = {type = "WorkCell", service = 1, machines = 2, rework = 0.1}
+"""
+_SCENARIOS = [
+    (_DOOR % arrivals + nodes).encode()
+    for arrivals, nodes in zip(itertools.cycle(_ARRIVALS), _NODES.split("\n\n"))
+]
 PARSERS = {
+    "scenario": Parser(read_scenario, _SCENARIOS),
     "expression": Parser(
         read_expression, [text.strip().encode() for text in re.split("[;\n]", _EXPRESSIONS.strip())]
     ),
