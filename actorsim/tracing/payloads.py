@@ -111,7 +111,7 @@ class _Copy:
         return self._table(shown, depth)
 
     def _list(self, items: Iterable[Any], depth: int) -> list[Any]:
-        copy = []
+        copy: list[Any] = []
         for item in items:
             if self._left <= 0:
                 return [*copy, MORE]
