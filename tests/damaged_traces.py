@@ -14,7 +14,9 @@ from actorsim.tracing.lines import format_summary
 
 EVENTS = [
     {"format": 1, "event": "header", "version": "1", "processes": ["source", "queue"]},
-    *classroom(),
+    *classroom()[:9],
+    {**log_line(12, "exit", "", "customer", cause=10, customer=2), "event": "left"},
+    *classroom()[9:],
     delivery(13, 14, "accepted", "exit", "queue", cause=12, customer=2),
     log_line(14, "queue", "idle", "accepted", cause=13, customer=2, served=2),
     delivery(7, 14, "sample", "probe", "probe", 10, cause=12, event="cancel", due=20),

@@ -132,6 +132,10 @@ class Reader:
         reason = ""
         if not line:
             reason = "it is empty"
+        elif line.startswith((b"\xff\xfe", b"\xfe\xff")):
+            reason = "it has been saved as UTF-16, and a trace is UTF-8"
+        elif line.split()[:3] == [b"time", b"id", b"sender"]:
+            reason = 'it holds the lines for people that "--trace -" prints'
         elif "points" in header:
             reason = "it holds the results of a run"
         elif type(version) is not int or version < 1 or header.get("event", "header") != "header":

@@ -137,6 +137,8 @@ class Trace:
                 continue
             for event in self._reader.parse(block):
                 if event["event"] not in SHOWN:
+                    if event["event"] != "end":
+                        self._reader.warn('has lines of an unknown "event", which are passed over')
                     continue
                 if event["time"] > selection.end:
                     return

@@ -34,6 +34,12 @@ directives = {"language_level": 3, "annotation_typing": False, "infer_types": Tr
 modules = cythonize([module], compiler_directives=directives)
 setup(ext_modules=modules, packages=[], script_args=["build_ext", "--inplace", "--force"])
 """
+COUNTED = """
+import os, runpy, subprocess, sys
+seconds = runpy.run_path(sys.argv[1])["seconds"]
+subprocess.run(["callgrind_control", "--instr=on", str(os.getpid())], check=True)
+seconds(200_000)
+"""
 # A child's peak memory starts at its parent's, so the query is a grandchild of this program.
 MEASURE = """
 import resource, subprocess, sys
@@ -67,12 +73,15 @@ def seconds(signals, tracer=None):
 
 def instructions(folder):
     """Count the instructions inside the kernel's loop, for the package that is in `folder`."""
-    code = "import sys, runpy; runpy.run_path(sys.argv[1])['seconds'](300_000)"
     counts = folder / "callgrind.out"
     valgrind = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={counts}"]
-    valgrind += ["--collect-atstart=no", "--toggle-collect=__pyx_f_*Kernel_advance"]
+    valgrind += [
+        "--instr-atstart=no",
+        "--collect-atstart=no",
+        "--toggle-collect=__pyx_f_*Kernel_advance",
+    ]
     subprocess.run(
-        [*valgrind, sys.executable, "-c", code, os.path.abspath(__file__)],
+        [*valgrind, sys.executable, "-c", COUNTED, os.path.abspath(__file__)],
         cwd=folder,
         env={**os.environ, "PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"},
         check=True,
@@ -111,7 +120,7 @@ def main(signals, folder):
     seconds(1000, Tracer(small))  # pays for the imports
     print("A filter that matches almost nothing (target: under 2x), best of 5")
     for name, options in filters.items():
-        pairs = [(seconds(3e6, Tracer(small, **options)), seconds(3e6)) for _ in range(5)]
+        pairs = [(seconds(1e6, Tracer(small, **options)), seconds(1e6)) for _ in range(5)]
         print(f"  {name:16}{min(a for a, _ in pairs) / min(b for _, b in pairs):.2f}x", flush=True)
 
     with ThreadPoolExecutor() as pool:

@@ -1,6 +1,6 @@
 """Every shipped scenario still delivers the signals that it did.
 
-After a change that is meant to alter them, or to add a scenario, store them anew:
+After adding a scenario, or a change (in NumPy's generators too) that is meant to alter them, run:
 
     python tests/scenarios/test_fingerprints.py
 """

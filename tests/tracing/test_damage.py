@@ -18,7 +18,7 @@ def test_a_damaged_trace_is_read_or_refused_but_never_crashes_a_query(tmp_path):
     assert sum(count <= 2 for count in answered) > 40
 
 
-@pytest.mark.parametrize("line", [-5, -3, -2], ids=["signal", "log", "cancel"])
+@pytest.mark.parametrize("line", [-5, -3, -2, -7], ids=["signal", "log", "cancel", "left"])
 def test_no_value_in_any_field_crashes_a_query(tmp_path, line):
     path, answered = tmp_path / "run.jsonl", set()
     for key in EVENTS[line]:

@@ -33,8 +33,9 @@ def test_windows_line_ends_a_byte_order_mark_and_blank_lines_do_no_harm(write_tr
     assert list(Trace(path)) == classroom()
 
 
-def test_unknown_kinds_of_event_are_passed_over(write_trace):
-    assert list(Trace(write_trace([{"event": "comet"}, *classroom()]))) == classroom()
+def test_unknown_kinds_of_event_are_passed_over_with_a_warning(write_trace):
+    with pytest.warns(TraceWarning, match='unknown "event"'):
+        assert list(Trace(write_trace([{"event": "comet"}, *classroom()]))) == classroom()
 
 
 def test_a_trace_cut_at_any_byte_gives_its_whole_lines_and_a_warning(write_trace):
@@ -80,8 +81,10 @@ def test_a_cut_is_warned_of_once(write_trace):
         (b'{"format": 1, "points": []}\n', "results of a run"),
         (b'{"format": 1, "processes": 3}\n', "not a list of names"),
         (gzip.compress(b"words\n"), "not a header"),
+        ('{"format": 1}\n'.encode("utf-16"), "UTF-16"),
+        (b"  time   id  sender  receiver\n", "lines for people"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_foreign_file_is_refused_by_name(tmp_path, content, reason):
     (tmp_path / "other.jsonl").write_bytes(content)
