@@ -80,9 +80,7 @@ def _growth(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
     growing = []
     for name, rows in trends.items():
         node, level = point.shape.split(name)
-        if level == "queue_length" or (
-            level == "in_system" and f"{node}.queue_length.mean" not in point
-        ):
+        if level == ("in_system" if f"{node}.in_system" in trends else "queue_length"):
             levels = rows.mean(axis=0)
             if len(levels) > 10:
                 levels = np.array([part.mean() for part in np.array_split(levels, 10)])
@@ -117,8 +115,8 @@ def _leftovers(point: Point) -> Iterator[str]:
 
 def _idle(point: Point) -> Iterator[str]:
     idle = []
-    for node, kind in point.shape.nodes.items():
-        counter = f"{node}.count" if kind == "Sink" else f"{node}.arrived"
+    for node in point.shape.nodes:
+        counter = f"{node}.count" if f"{node}.lifetime.mean" in point else f"{node}.arrived"
         if _mean(point, counter) == 0 and not _mean(point, f"{node}.in_system.max") > 0:
             idle.append(node)
     if idle:

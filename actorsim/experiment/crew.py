@@ -136,8 +136,15 @@ class DaskCrew(Crew):
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError('a cluster needs Dask: pip install "actorsim[dask]"') from None
+        try:
+            get_address_host_port(address)  # The client would hang on a malformed one.
+        except (ValueError, TypeError, NotImplementedError):
+            raise InputError(
+                f'a cluster\'s address is like tcp://HOST:8786, not "{address}"'
+            ) from None
         try:
             self._client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:

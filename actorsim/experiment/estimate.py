@@ -99,9 +99,9 @@ class Estimate:
 def _disagrees(column: Array, exact: float, rivals: int) -> bool:
     # One 95% interval in twenty misses by chance, and a mark that common would be ignored.
     mean, reach, count = interval(column, corrected(0.99, rivals))
-    if np.count_nonzero(column > 0) < min(count, 10):
-        return False  # An event this rare has no normal interval.
-    return abs(mean - exact) > reach + 1e-6 * abs(exact)
+    outside = abs(mean - exact) > reach + 1e-6 * abs(exact)
+    # An event that few replications have seen has no normal interval.
+    return outside and int(np.count_nonzero(column > 0)) >= min(count, 10)
 
 
 class Metrics(Mapping[str, Estimate]):

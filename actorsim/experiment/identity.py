@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from actorsim.errors import InputError
 from actorsim.experiment.shipping import is_users_own
 
 _SIMPLE = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
@@ -21,7 +22,12 @@ def digest(model: object) -> str:
 
     A pickle would not do: its bytes change from one process to the next.
     """
-    return _Digester().of(model)
+    try:
+        return _Digester().of(model)
+    except RecursionError:
+        raise InputError(
+            "the model's data is nested too deeply to be checked for resuming"
+        ) from None
 
 
 class _Digester:

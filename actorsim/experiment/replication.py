@@ -14,7 +14,7 @@ from actorsim.network import Blueprint, Simulation
 from actorsim.text import format_time
 
 SLICES_OF_A_BATCH = 8
-_PILOT_SLICES = 500
+_PILOT_SLICES = 250
 _SERIES_SLICES = 200
 _TREND_SLICES = 10
 _MOST_LEVELS = 200

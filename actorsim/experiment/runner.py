@@ -78,12 +78,12 @@ def run(
     memory = io.StringIO(newline="")
     with contextlib.ExitStack() as stack:
         stack.callback(dispatcher.close)
-        if not isinstance(records, bool):
-            check_writable(records)
         if cluster is not None:
             dispatcher.crew = _crew(cluster, dispatcher.jobs)
         if out is not None:
             dispatcher.store = stack.enter_context(_store(out, common, designs))
+        if not isinstance(records, bool):
+            check_writable(records)
         if records:
             file = memory if records is True else stack.enter_context(write_atomically(records))
             dispatcher.recorder = Recorder(file, [design.swept for design in designs])
@@ -270,9 +270,12 @@ def _opening(design: Design) -> list[dict[str, Any]]:
     from actorsim.tracing.opening import opening_events
 
     settings = design.settings
-    return opening_events(
-        design.blueprint,
-        until=settings.until,
-        seed=settings.seed,
-        resolution=settings.resolution,
-    )
+    try:
+        return opening_events(
+            design.blueprint,
+            until=settings.until,
+            seed=settings.seed,
+            resolution=settings.resolution,
+        )
+    except SimulationError:  # It went on past the last of the `customers`.
+        return []

@@ -253,5 +253,5 @@ NAMES = tuple(attrs.fields_dict(Settings))
 _DISPLACES = {
     "batches": ("replications", "precision", "max_replications"),
     "replications": ("batches",),
-    "precision": ("batches",),
+    "precision": ("batches", "replications"),
 }

@@ -108,7 +108,7 @@ def _blocks(result: "Result") -> list[_Block]:
     if any(name.endswith((".p50", ".p95")) and _is_too_sharp(each) for name, each in shown):
         notes.append("A percentile may be up to 1% off beyond its interval.")
     if result.settings.batches:
-        notes.append("Counts and maxima are those of one batch.")
+        notes.append("Counts and maxima are per batch.")
     return [*blocks, _Block("\n".join(notes))] if notes else blocks
 
 

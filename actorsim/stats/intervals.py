@@ -53,14 +53,18 @@ def interval(values: NDArray[np.float64], confidence: float) -> tuple[float, flo
 
     What too few values can't give is NaN.
     """
-    seen = values[~np.isnan(values)]
+    # Plain floats: a large network has a million short columns, and NumPy is slow on those.
+    seen: list[float] = [value for value in values.tolist() if value == value]
     count = len(seen)
     if count < 2:
-        return float(seen[0]) if count else math.nan, math.nan, count
-    if seen.min() == seen.max():  # Summing equal values would round them.
-        return float(seen[0]), 0.0, count
-    with np.errstate(all="ignore"):
-        mean, error = float(seen.mean()), float(seen.std(ddof=1)) / math.sqrt(count)
+        return seen[0] if count else math.nan, math.nan, count
+    if min(seen) == max(seen):  # Dividing the sum of equal values could round them.
+        return seen[0], 0.0, count
+    try:
+        mean = math.fsum(seen) / count
+    except (OverflowError, ValueError):
+        return math.nan, math.nan, count
+    error = math.dist(seen, [mean] * count) / math.sqrt(count * (count - 1))
     return mean, t_quantile(confidence, count - 1) * error, count
 
 

@@ -18,6 +18,8 @@ _ROOM = {"capacity", "waiting_room"}
 # These look at no service time, so the number present is the same under each.
 _BLIND = ("fifo", "lifo", "random", "priority")
 
+_PRESENT = "present"  # no metric: the number at a station, a Buffer's machines included
+
 Values = dict[str, float]
 
 
@@ -69,7 +71,26 @@ def _values(traffic: Traffic, warmup: float, resolution: float) -> Values:
             ]
             sampled = [values.get(f"{part}.{node.template.quantity}.mean") for part in parts]
             values[f"{name}.value.mean"] = sum(math.nan if x is None else x for x in sampled)
+    values.update(_lifetime(traffic, values))
     return {name: value for name, value in values.items() if math.isfinite(value)}
+
+
+def _lifetime(traffic: Traffic, values: Values) -> Values:
+    """Apply Little's law to a network that is solved throughout, and has one way out."""
+    present = created = 0.0
+    for name, node in traffic.nodes.items():
+        if node.service is not None:
+            present += values.get(f"{name}.{_PRESENT}", math.nan) if node.unlimited else math.nan
+        elif _product_form(node, traffic.flows[name]) is None:
+            return {}
+        created += math.fsum(node.creates.values())
+    if not created:
+        return {}
+    return {
+        f"{name}.lifetime.mean": present / created
+        for name, node in traffic.nodes.items()
+        if node.type == "Sink" and math.isclose(math.fsum(traffic.flows[name].values()), created)
+    }
 
 
 def _reaches_anywhere(node: Reading) -> bool:
@@ -192,8 +213,9 @@ def _named(node: Reading, state: SteadyState) -> Values:
     """Give a steady state the names of a node's metrics."""
     line = {"wait.mean": state.wait, "queue_length.mean": state.queue_length}
     if node.type == "Buffer":
-        return {**line, "throughput": state.throughput}
+        return {**line, "throughput": state.throughput, _PRESENT: state.in_system}
     values = {
+        _PRESENT: state.in_system,
         "in_system.mean": state.in_system,
         "sojourn.mean": state.sojourn,
         "throughput": state.throughput,
@@ -246,6 +268,8 @@ def _circulate(traffic: Traffic, group: Sequence[str], who: Class, customers: in
             routes or (_has_product_form(node, [who]) and node.mean_service(who))
         ):
             return {}
+    if not any(is_exponential(node.service_of(who)) for node in nodes):
+        return {}  # With fixed times alone, customers who start together stay together.
     routing = traffic.routing(group, who)
     if np.abs(routing.sum(axis=1) - 1).max() > 1e-9:
         return {}

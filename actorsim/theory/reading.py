@@ -199,8 +199,8 @@ def _staff(template: Any, servers: float) -> tuple[float, str]:
 
 
 def _line(reading: Reading, template: Any) -> None:
-    reading.overflows = [port for port in (template.rejected, template.reneged) if port]
     if reading.given & {"capacity", "waiting_room", "patience", "balk_at"}:
+        reading.overflows = [port for port in (template.rejected, template.reneged) if port]
         reading.unlimited = False
         reading.rough = "at most: {} may turn customers away"
 

@@ -108,6 +108,7 @@ def test_files_are_written_beside_the_table(run):
         ("--csv missing/t.csv", "does not exist"),
         ("--csv bank.toml", "which is the scenario"),
         ("--csv t.csv --records t.csv", "which is the --csv file"),
+        ("--out kept --csv kept/summary.json", "kept by --out"),
         ("--out bank.toml", "cannot keep results in bank.toml"),
     ],
 )
@@ -116,6 +117,11 @@ def test_bad_input_gets_a_message_and_status_2(run, words, message):
     assert message in output.err
     assert output.out == ""
     assert Path("bank.toml").read_text() == BANK
+
+
+def test_files_can_go_into_the_new_folder_of_results(run):
+    run("--out", "kept", "--csv", "kept/t.csv", "--records", "kept/r.csv")
+    assert {"t.csv", "r.csv", "summary.json"} <= set(os.listdir("kept"))
 
 
 def test_failing_model_gets_status_1_with_replication_and_seed(run):

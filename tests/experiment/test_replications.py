@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from small_models import bank, dice, network, station
+from small_models import BANK, bank, dice, network, station
 
 from actorsim import Generator, Queue, Simulation, choice, exponential, run, sequence
 from actorsim.errors import InputError, SimulationError
@@ -156,6 +156,10 @@ def test_only_a_model_can_be_run():
 def test_arguments_overrule_the_run_table(scenario):
     assert scenario().run().replications == 10
     assert scenario().run(replications=3).replications == 3
+    assert (
+        scenario("", BANK.replace("= 10", "= 500")).run(precision="exit.count=9%").replications
+        == 20
+    )
     assert len(scenario().run(batches=4, drain=False)["clerks.served"].values) == 4
 
 

@@ -117,6 +117,13 @@ def test_worker_of_another_version_is_refused(monkeypatch):
         run(bank(), until=5, cluster=executor)
 
 
+@pytest.mark.parametrize("address", ["", "127.0.0.1:port", "carrier-pigeon://127.0.0.1:1"])
+def test_malformed_cluster_address_is_refused(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="address is like"):
+        bank().run(until=5, cluster=address)
+
+
 SCRIPT = """
 import os, time, attrs
 from actorsim import Network, Process, on

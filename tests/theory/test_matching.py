@@ -14,6 +14,7 @@ from actorsim import (
     Measure,
     Queue,
     Router,
+    Sink,
     exponential,
     sequence,
     uniform,
@@ -84,7 +85,17 @@ def sorted_out():
     )
 
 
+def two_stages():
+    return network(
+        source=poisson(1, "first"),
+        first=markov(0.5, to="second"),
+        second=markov(0.5, to="exit"),
+        exit=Sink(),
+    )
+
+
 KNOWN = [
+    (two_stages(), {"exit.lifetime.mean": 2}),
     (workshop(*[exponential(rate=2)] * 3), {"queue.wait.mean": 0.0030303}),
     (workshop(0.5), {"queue.wait.mean": 0.25}),
     (sorted_out(), {"queue.in_system.mean": 1}),
@@ -135,6 +146,11 @@ def behind(upstream):
     "net",
     [
         station(1.0),
+        network(
+            source=Generator(times=[0, 0], to="think"),
+            think=Delay(delay=3, to="queue"),
+            queue=Queue(service=1, discipline="sharing", to="think"),
+        ),
         workshop(exponential(mean=0.5), exponential(mean=1)),
         station(service=uniform(0, 2), servers=2),
         station(service=uniform(0, 2), capacity=3),
@@ -177,6 +193,17 @@ def test_no_value_is_given_where_an_assumption_fails(net):
 def test_no_value_is_given_for_a_run_that_is_no_steady_state(settings):
     assert exact_of(station())["queue.wait.mean"] == approx(1)
     assert exact_of(station(), **settings) == {}
+
+
+def test_no_lifetime_is_given_where_customers_leave_in_two_ways():
+    net = network(
+        source=poisson(0.5, "queue"),
+        queue=markov(1, to="ways"),
+        ways=Router(to=["exit", "pause"]),
+        pause=Delay(delay=5),
+        exit=Sink(),
+    )
+    assert {"queue.wait.mean", "exit.lifetime.mean"} & set(exact_of(net)) == {"queue.wait.mean"}
 
 
 def test_disagreement_is_marked():
