@@ -17,16 +17,23 @@ def inputs_of(scenario: "Scenario") -> dict[Path, str]:
     return {**dict.fromkeys(scenario.files, "read by the scenario"), scenario.path: "the scenario"}
 
 
-def check_outputs(outputs: Mapping[str, str | None], inputs: Mapping[Path, str]) -> None:
-    """Check the file of each flag against the inputs and the other flags' files."""
+def check_outputs(
+    outputs: Mapping[str, str | None], inputs: Mapping[Path, str], out: str | None = None
+) -> None:
+    """Check the file of each flag against the inputs, the folder `out` and the other files."""
     taken = {os.path.realpath(path): what for path, what in inputs.items()}
+    if out is not None:
+        from actorsim.experiment.store import HEADER, LOG, SUMMARY
+
+        taken |= {os.path.realpath(Path(out, x)): "kept by --out" for x in (HEADER, LOG, SUMMARY)}
     for flag, path in outputs.items():
         if path is None:
             continue
         if not path or path.startswith("-"):
             raise InputError(f'{flag} needs a file name, not "{path}"')
-        check_writable(path)
         real = os.path.realpath(path)
+        if out is None or os.path.exists(out) or os.path.dirname(real) != os.path.realpath(out):
+            check_writable(path)  # The run itself makes and checks the folder of --out.
         if real in taken and real != os.devnull:
             raise InputError(f"{flag} would overwrite {path}, which is {taken[real]}")
         taken[real] = f"the {flag} file"

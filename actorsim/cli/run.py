@@ -59,7 +59,7 @@ def command(
 
     traced = None if trace is None or trace.to in ("-", sys.stderr) else trace.to
     outputs = {"--csv": csv, "--records": records, "--trace": traced, "--report": report}
-    check_outputs(outputs, inputs_of(scenario))
+    check_outputs(outputs, inputs_of(scenario), out)
     # What a custom process prints must not end up inside the JSON.
     model_output = contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout)
     with model_output, progress_bar(trace is None or trace.to not in ("-", sys.stderr)) as progress:

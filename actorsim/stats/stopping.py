@@ -6,9 +6,9 @@ import attrs
 
 from actorsim.stats.intervals import t_quantile
 
-LEAST = 20
-"""A rule that may stop sooner stops on a variance that is small by luck, and then its 95%
-intervals cover only 93% of the time."""
+LEAST = 30
+"""A rule that may stop sooner too often stops on a variance that is small by luck. With waits,
+which are skewed, the mean is then low as well, and the interval misses."""
 LEAST_IF_CONSTANT = 100
 """A rare event may be 0 in the first dozens of replications, which is no proof of precision."""
 

@@ -13,14 +13,14 @@ from actorsim import Generator, Network, Queue, exponential
 from actorsim.text import align
 
 WAIT = "queue.wait.mean"
-LENGTHS = {0.5: 1_000, 0.9: 10_000}  # of one replication, in mean service times
+LENGTHS = {0.5: 2_000, 0.9: 20_000}  # of one replication, in mean service times
 
 
 def methods(length):
     return {
         "20 replications": {"until": length, "warmup": "auto", "replications": 20},
         "20 batches": {"until": 20 * length, "warmup": length / 10, "batches": 20},
-        "precision 10%": {"until": length, "warmup": "auto", "precision": f"{WAIT}=10%"},
+        "precision 5%": {"until": length, "warmup": "auto", "precision": f"{WAIT}=5%"},
     }
 
 

@@ -91,7 +91,7 @@ def half_width(values):
 
 def test_precision_stops_at_the_first_replication_that_meets_it():
     values = dice().run(replications=400)["dice.value.mean"].values
-    expected = next(count for count in range(20, 400) if half_width(values[:count]) <= 0.15)
+    expected = next(count for count in range(30, 400) if half_width(values[:count]) <= 0.15)
     result = dice().run(precision={"dice.value.mean": 0.15})
     assert result["dice.value.mean"].values == values[:expected]
 
@@ -105,7 +105,7 @@ def test_precision_gives_the_result_of_that_many_replications():
 
 
 def test_precision_makes_the_least_number_and_keeps_to_the_budget():
-    assert dice().run(precision="dice.value.mean=50%").replications == 20
+    assert dice().run(precision="dice.value.mean=50%").replications == 30
     assert dice().run(precision="dice.value.mean=50%", replications=33).replications == 33
     result = dice().run(precision="dice.value.mean=0.001", max_replications=40)
     assert result.replications == 40
@@ -119,8 +119,8 @@ def test_precision_of_a_rare_count_includes_the_replications_without_it():
 
 def test_failure_beyond_the_stop_does_not_count():
     values = dice().run(replications=2000)["dice.value.mean"].values
-    fatal = max(values[:20])
-    assert dice(fatal=fatal).run(precision="dice.value.mean=50%").replications == 20
+    fatal = max(values[:30])
+    assert dice(fatal=fatal).run(precision="dice.value.mean=50%").replications == 30
     with pytest.raises(SimulationError):
         dice(fatal=fatal).run(precision="dice.value.mean=0.01%")
 

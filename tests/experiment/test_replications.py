@@ -158,7 +158,7 @@ def test_arguments_overrule_the_run_table(scenario):
     assert scenario().run(replications=3).replications == 3
     assert (
         scenario("", BANK.replace("= 10", "= 500")).run(precision="exit.count=9%").replications
-        == 20
+        == 30
     )
     assert len(scenario().run(batches=4, drain=False)["clerks.served"].values) == 4
 
