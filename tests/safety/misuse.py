@@ -22,8 +22,11 @@ import attrs
 import actorsim as a
 
 GAP = a.exponential(mean=1)
-NAMES = """customer ready accepted renege shift breakdown repaired generate sample question answer
-    acquire release granted lost timeout request withdraw wake poke in_system queue_length""".split()  # noqa: SIM905
+NAMES = [
+    *("customer", "ready", "accepted", "renege", "shift", "breakdown", "repaired", "generate"),
+    *("sample", "question", "answer", "acquire", "release", "granted", "lost", "timeout"),
+    *("request", "withdraw", "wake", "poke", "in_system", "queue_length"),
+]
 UNCHECKED = re.compile(r"'NoneType' object has no attribute|index out of range")
 
 
@@ -239,10 +242,11 @@ class Round:
             (lambda *given: self.processes.append(one.spawn(*given)), [fresh, None], {}),
             (pick([one.retire] * 3 + [one.start, one.finish, one.stop]), [], {}),
             (pick([one.log, one.warn]), ["note"], {}),
-            (pick([sim["walker"].hold, sim["walker"].wait] if "walker" in sim.processes else [id]), [1], {}),
+            (getattr(one, "hold", max), [1, customer], {}),
+            (getattr(one, "wait", str), [name], {"timeout": 1}),
             *[(setattr, [one, setting, pick([1, 2, 3, math.inf])], {})] * 4,
             (setattr, [customer, pick(["kind", "priority"]), pick(["w", 2])], {}),
-            (lambda each: [getattr(each, key, 0) for key in dir(each) if key[0] != "_"], [thing], {}),
+            (read_everything, [thing], {}),
             (pick([repr, copy.copy, copy.deepcopy, pickle.dumps]), [thing], {}),
             (lambda each: hasattr(each, "cancel") and each.cancel(), [thing], {}),
             (sim.send, [one.name, name, customer], {"after": 0, "priority": 0}),
@@ -262,6 +266,10 @@ class Reentrant:
         ROUND.budget += 1
         ROUND.meddle()
         return 1.0
+
+
+def read_everything(thing):
+    return [getattr(thing, name, None) for name in dir(thing) if not name.startswith("_")]
 
 
 def from_typed_code(error):

@@ -59,7 +59,8 @@ def read_scenario(content, folder):
             simulation.step()
     except SimulationError as error:
         # The kernel puts the class of an exception that it did not expect into its message.
-        assert not re.search(r": [A-Z]\w+Error: ", str(error)), error
+        if re.search(r": [A-Z]\w+Error: ", str(error)):
+            raise AssertionError from error
         raise
     simulation.metrics()
 

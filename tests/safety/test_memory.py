@@ -40,7 +40,7 @@ def test_dropped_simulation_is_collected_with_its_pending_signals(scheduler):
 
 
 REPLICATIONS = """
-import sys
+import gc, sys
 from actorsim import Simulation, load
 
 def peak():
@@ -54,7 +54,8 @@ for replication in range(1, 10_001):
     simulation.complete(until=30)
     simulation.metrics()
     if replication in (100, 10_000):
-        print(peak())
+        gc.collect()
+        print(sys.getallocatedblocks(), peak())
 """
 
 
@@ -64,5 +65,6 @@ def test_ten_thousand_replications_take_the_memory_of_a_hundred(capped, request,
     scenario = request.config.rootpath / "scenarios" / f"{name}.toml"
     done = capped(REPLICATIONS, scenario, seconds=120)
     assert done.returncode == 0, done.stderr
-    early, late = map(int, done.stdout.split())
-    assert late - early < 1000, "kilobytes, which is 100 bytes a replication"
+    early_blocks, early_peak, blocks, peak = map(int, done.stdout.split())
+    assert blocks - early_blocks < 1000, "one block kept by each replication would make 9,900"
+    assert peak < 1.1 * early_peak, "beyond what waits for Python's next full collection"

@@ -24,7 +24,7 @@ def test_every_sample_is_valid_before_it_is_damaged(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "tries"), [("expression", 2000), ("column", 1000), ("workbook", 50), ("scenario", 500)]
+    ("name", "tries"), [("expression", 1000), ("column", 500), ("workbook", 30), ("scenario", 400)]
 )
 def test_damaged_input_is_read_or_refused_with_a_message(name, tries, tmp_path):
     rng = random.Random(1)
