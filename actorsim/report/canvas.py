@@ -13,6 +13,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from actorsim.report.picture import GREY, INK
@@ -105,7 +106,7 @@ def styled(plot: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
 
 def new_plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
     """Make a figure with one pair of axes. pyplot does not know it, so it needs no closing."""
-    figure = _Figure(figsize=(4.2, 2.9), layout="constrained")
+    figure = _Figure(figsize=(4.3, 2.8), layout="constrained")
     axes = figure.add_subplot()
     figure.suptitle(shorten(title, 56), x=0.01, ha="left", size=10)
     axes.set(xlabel=shorten(across, 52), ylabel=shorten(up, 32))
@@ -117,7 +118,7 @@ def new_plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
 
 def with_unit(text: str, unit: str | None) -> str:
     """Write an axis label."""
-    return f"{text} ({unit})" if unit else text
+    return f"{text} ({unit})" if unit and not unit.startswith("of ") else text
 
 
 def add_legend(axes: Axes, title: str | None = None) -> None:
@@ -150,6 +151,9 @@ def inline(figure: Figure, key: str, description: str) -> str:
     with _style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.suptitle("").set_visible(False)
+        # Left to savefig, the layout would cost a second drawing.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(buffer, format="svg", dpi=150)
     root = ElementTree.fromstring(buffer.getvalue())
     for element in list(root.iter()):

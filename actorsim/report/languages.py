@@ -30,7 +30,7 @@ def as_dot(outline: Outline, title: str) -> str:
         *inside(outline.root, "  "),
     ]
     for link in outline.links:
-        style = " [style=dashed]" if link.reference else ""
+        style = " [style=dashed, dir=none]" if link.reference else ""
         label = f" [label={_dot(link.label)}]" if link.label else ""
         lines.append(f"  {ids[link.tail]} -> {ids[link.head]}{label}{style};")
     return "\n".join([*lines, "}\n"])
@@ -53,7 +53,7 @@ def as_mermaid(outline: Outline, title: str) -> str:
     lines = ["flowchart LR", *([f"  %% {outline.note}"] if outline.note else [])]
     lines += inside(outline.root, "  ")
     for link in outline.links:
-        arrow = "-.->" if link.reference else "-->"
+        arrow = "-.-" if link.reference else "-->"
         label = f"|{_mermaid(link.label)}|" if link.label else ""
         lines.append(f"  {ids[link.tail]} {arrow}{label} {ids[link.head]}")
     return "\n".join([*lines, ""])

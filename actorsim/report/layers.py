@@ -1,8 +1,9 @@
 """Layered layout from left to right, after Sugiyama: columns, their order, then heights."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 from itertools import combinations, pairwise
+from math import inf
 from typing import Literal, NamedTuple
 
 import attrs
@@ -10,6 +11,8 @@ import attrs
 Spot = tuple[float, float]
 
 _SWEEPS = 4
+_SLIGHT = 1e-3
+_LABEL_HEIGHT = 26
 
 
 class Stretch(NamedTuple):
@@ -74,6 +77,7 @@ def arrange(items: Sequence[Item], wires: Sequence[Wire]) -> tuple[float, float]
         columns[item.column].append(item)
     _untangle(columns)
     _level(columns)
+    _straighten(columns, stops)
     top = min(item.y - item.height / 2 for item in everything)
     for item in everything:
         item.y -= top
@@ -134,15 +138,15 @@ def _stops(wire: Wire) -> list[Item]:
     if wire.backward:
         stops = [Item(column=column) for column in range(head.column, tail.column + 1)]
         # It has no end to pull it into place, so it follows the neighbours of its ends.
-        stops[0].before += [attrs.evolve(tie, weight=0.001) for tie in head.before]
-        stops[-1].after += [attrs.evolve(tie, weight=0.001) for tie in tail.after]
-        chain, weight = stops, 0.05
+        stops[0].before += [attrs.evolve(tie, weight=_SLIGHT**2) for tie in head.before]
+        stops[-1].after += [attrs.evolve(tie, weight=_SLIGHT**2) for tie in tail.after]
+        chain, weight = stops, _SLIGHT
     else:
         stops = [Item(column=column) for column in range(tail.column + 1, head.column)]
         chain, weight = [tail, *stops, head], wire.weight / len(stops)
     if wire.label_width:
         holder = _label_stop(wire, stops)
-        holder.width, holder.height = wire.label_width, 26
+        holder.width, holder.height = wire.label_width, _LABEL_HEIGHT
     for left, right in pairwise(chain):
         offset = (wire.leaves if left is tail else 0) - (wire.enters if right is head else 0)
         right.before.append(_Tie(left, offset, weight))
@@ -201,7 +205,7 @@ def _level(columns: Sequence[list[Item]]) -> None:
 def _wish(item: Item, ties: Sequence[_Tie]) -> tuple[float, float]:
     """Return where an item would like to be, and how much."""
     if not ties:
-        return item.y, 1e-6
+        return item.y, _SLIGHT**3
     weight = max(tie.weight for tie in ties)
     wishes = [tie.item.y + tie.offset for tie in ties if tie.weight == weight]
     return (min(wishes) + max(wishes)) / 2, weight
@@ -211,8 +215,7 @@ def _pack(column: Sequence[Item], wishes: Sequence[tuple[float, float]]) -> None
     """Put items as near to their wishes as their order allows, by pooling those that collide."""
     offsets = [0.0]
     for upper, lower in pairwise(column):
-        gap = 16 if min(upper.height, lower.height) > 26 else 12 if not lower.height else 2
-        offsets.append(offsets[-1] + (upper.height + lower.height) / 2 + max(gap, 6))
+        offsets.append(offsets[-1] + _distance(upper, lower))
     pools: list[tuple[float, float, int]] = []
     for (wish, weight), offset in zip(wishes, offsets, strict=False):
         top, size = wish - offset, 1
@@ -226,14 +229,43 @@ def _pack(column: Sequence[Item], wishes: Sequence[tuple[float, float]]) -> None
         item.y = top + offset
 
 
+def _distance(upper: Item, lower: Item) -> float:
+    """Return the least distance between the middles of two neighbours."""
+    gap = 16 if min(upper.height, lower.height) > _LABEL_HEIGHT else 6 if lower.height else 12
+    return (upper.height + lower.height) / 2 + gap
+
+
+def _straighten(columns: Sequence[list[Item]], stops: Mapping[Wire, Sequence[Item]]) -> None:
+    """Give all the stops of a wire one height if there is room, best that of one of its ends."""
+    pairs = [pair for column in columns for pair in pairwise(column)]
+    above, below = {lower: upper for upper, lower in pairs}, dict(pairs)
+    for sweep in range(2 * _SWEEPS):
+        for wire in list(stops)[:: -1 if sweep % 2 else 1]:
+            own = stops[wire]
+            top = max(
+                (above[s].y + _distance(above[s], s) for s in own if s in above), default=-inf
+            )
+            bottom = min(
+                (below[s].y - _distance(s, below[s]) for s in own if s in below), default=inf
+            )
+            if top <= bottom:
+                ends = [wire.head.y + wire.enters, wire.tail.y + wire.leaves]
+                if len(wire.head.before) > len(wire.tail.after):
+                    ends.reverse()
+                fitting = (end for end in ends if top <= end <= bottom)
+                height = next(fitting, min(max(ends[0], top), bottom))
+                for stop in own:
+                    stop.y = height
+
+
 def _space(columns: Sequence[list[Item]], wires: Sequence[Wire]) -> list[Spot]:
     """Return each column's left and right side, with more room where wires climb or turn."""
     spans, x = [], 0.0
     for number, column in enumerate(columns):
         climbs = [abs(tie.item.y + tie.offset - item.y) for item in column for tie in item.before]
-        room = min(64, 0.5 * max(climbs, default=0))
+        room = min(52, 0.5 * max(climbs, default=0))
         if number:
-            room = max(room, 6 if number % 2 or column[0].side else 16)
+            room = max(room, 10 if number % 2 or column[0].side else 16)
         x += max(
             room,
             _turning_room(wires, number, tails=False),

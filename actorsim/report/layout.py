@@ -97,10 +97,19 @@ class Layout:
                     self._height_of(gate, tail, inside, leaving=True),
                     self._height_of(gate, head, inside, leaving=False),
                     label_width=text_width(label, 10) + 2 if label else 0,
-                    weight=0.001 if link.reference else 1 if link.port == "to" else 0.02,
+                    weight=self._weight(link),
                 )
             inside.wires[link] = shared[key]
         return list(shared.values())
+
+    def _weight(self, link: Link) -> float:
+        """Favour the way that most customers take, so that it runs straight."""
+        if link.reference:
+            return 1e-5
+        if link.flow is None:
+            return 1 if link.port == "to" else 0.003
+        most = max(other.flow or 0 for other in self._outline.links if other.tail is link.tail)
+        return 1 if link.flow >= 0.7 * most else 0.003
 
     def _height_of(self, gate: _Gate, part: Box | None, around: _Inside, leaving: bool) -> float:
         if part is None or not part.parts:

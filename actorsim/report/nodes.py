@@ -20,8 +20,8 @@ from actorsim.text import format_number
 
 _MOST_PLOTS = 24
 _MOST_PLOTS_OF_A_NODE = 9
-_MOST_ROWS = 3000
-_FIRST_ROWS = 16
+_MOST_ROWS = 2500
+_FIRST_ROWS = 18
 _BUILT_IN_LEVELS = ("queue_length", "in_use", "in_system")
 _BUILT_IN_TALLIES = ("wait", "sojourn", "response", "lifetime", "value", "size")
 _MINOR = ("blocked", "busy_period", "reneged_wait", "held", "down")
@@ -63,12 +63,9 @@ def sections(result: Result, point: Point) -> list[Section]:
     for box in boxes:
         members = [node for node in box.nodes if node in metrics]
         node = max(members, key=lambda member: loads.get(member, -1))
-        rests = everyday(point, node, metrics[node])
-        # Figures by kind give way to those of all customers, where there are many.
-        first = sorted(rests, key=lambda rest: "[" in rest) if len(rests) > _FIRST_ROWS else rests
-        first = [
-            rest for rest in first[:_FIRST_ROWS] if "[" not in rest or len(rests) <= _FIRST_ROWS
-        ] or first[:_FIRST_ROWS]
+        first = everyday(point, node, metrics[node])
+        if len(first) > _FIRST_ROWS:  # Figures by kind give way to those of all customers.
+            first = ([rest for rest in first if "[" not in rest] or first)[:_FIRST_ROWS]
         more = [rest for rest in metrics[node] if rest not in first]
         cells = [cell(result, place, f"{node}.{rest}") for rest in [*first, *more][:room]]
         found.append(

@@ -51,6 +51,7 @@ class Link:
     port: str
     flow: float | None
     reference: bool
+    """Whether it carries no customers, and so has no direction."""
 
     @property
     def label(self) -> str:
@@ -135,6 +136,8 @@ def _boxes(shape: Shape, names: Sequence[str], scope: str, depth: int) -> list[B
 def _box(shape: Shape, name: str, scope: str, depth: int) -> Box:
     box = Box(name, name.removeprefix(scope), _type_of(shape, name), _nodes_of(shape, name))
     group = shape.groups.get(name)
+    if group is not None and group["sort"] == "count" and len(group["members"]) == 1:
+        return _box(shape, group["members"][0], scope, depth)
     if group is not None and depth < _DEEPEST:
         if group["sort"] != "count":
             box.parts = _boxes(shape, group["members"], f"{name}.", depth + 1)
@@ -162,6 +165,8 @@ def _links(shape: Shape, root: Box, flows: Mapping[Edge, float]) -> list[Link]:
     bundles: dict[tuple[Box, Box, str, bool], list[float | None]] = defaultdict(list)
     for edge in dict.fromkeys(shape.edges):
         sender, port, receiver = edge
+        if (shape.nodes[sender], port) == ("Release", "pool"):
+            sender, receiver = receiver, sender  # which puts the pool where it is held
         # Drawn as a loop, the wires of a folded line of stages would look like rework.
         if home[sender] is not home[receiver] or len(home[sender].nodes) == 1:
             bundles[home[sender], home[receiver], port, is_reference(shape, edge)].append(

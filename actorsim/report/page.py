@@ -24,10 +24,13 @@ from actorsim.report.sweep_plots import plot_heat_map, plot_sweep, varied
 from actorsim.report.trust_plots import plot_convergence, plot_warmup, slowest_level
 from actorsim.report.words import counted, legible, run_noun
 from actorsim.tracing.chart import sequence_chart
+from actorsim.tracing.events import processes_of
 
 _MOST_POINTS = 200
 _MOST_LETTERS = 200_000
 _MOST_CONVERGING = 2
+_MOST_SIGNALS = 32
+_MOST_LIFELINES = 9
 
 
 def write(result: Result, path: StrPath, *, point: Point | None = None) -> None:
@@ -47,7 +50,6 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         return Markup(inline(function(result, name, point=point), f"p{next(keys)}", caption))
 
     outline = measured(point)
-    diagram = as_svg(outline, "The network")
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("actorsim.report", "."),
         autoescape=True,
@@ -56,7 +58,7 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(counted=counted, value=format_value, label=label_of)
+    environment.filters.update(counted=counted, value=format_value, label=label_of, width=_width)
     return environment.get_template("page.jinja").render(
         result=result,
         point=point,
@@ -66,8 +68,8 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         headlines=figures.headlines(result),
         bottleneck=figures.bottleneck(result, point),
         outline=outline,
-        diagram=Markup(diagram),
-        diagram_width=int(re.findall(r'width="(\d+)"', diagram)[0]),
+        diagram=Markup(as_svg(outline, "The network")),
+        chart=Markup(_chart(result)),
         sections=sections(result, point),
         plot=plot,
         **_trust(result, point),
@@ -103,12 +105,22 @@ def _sweep(result: Result) -> dict[str, Any]:
     }
 
 
+def _chart(result: Result) -> str:
+    """Draw as many of the first signals as fit the page."""
+    events, lifelines = [], set[str]()
+    for event in map(dict, result.opening[:_MOST_SIGNALS]):
+        lifelines.update(processes_of(event))
+        if len(lifelines) > _MOST_LIFELINES:
+            break
+        events.append(event)
+    return sequence_chart(events, processes=list(result.points[0].shape.nodes)) if events else ""
+
+
+def _width(svg: str) -> int:
+    return round(float(svg.partition(' width="')[2].partition('"')[0]))
+
+
 def _origin(result: Result) -> dict[str, Any]:
-    chart = ""
-    if result.opening:
-        chart = sequence_chart(
-            map(dict, result.opening), processes=list(result.points[0].shape.nodes)
-        )
     text = result.scenario or ""
     settings = {
         name: json.dumps(value, ensure_ascii=False)
@@ -116,7 +128,6 @@ def _origin(result: Result) -> dict[str, Any]:
         if value and name != "seed" and (name != "baseline" or result.settings.sweep)
     }
     return {
-        "chart": Markup(chart),
         "lines": re.split(r"\r\n?|\n", text[:_MOST_LETTERS].rstrip().replace("\t", "    ")),
         "letters_left_out": max(0, len(text) - _MOST_LETTERS),
         "settings": settings,

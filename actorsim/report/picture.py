@@ -72,17 +72,18 @@ def _box(box: Box, layout: Layout, load: str) -> Iterator[str]:
 
 
 def _arrow(link: Link, layout: Layout, most: float) -> str:
+    line = f'fill="none" stroke="{_WIRE}"'
+    if link.reference:
+        return f'<path d="{_path(layout.courses[link])}" {line} stroke-dasharray="4 4"/>'
     *course, (start, x, y, _) = layout.courses[link]
     # The line stops under the arrow's head, whose tip it would blunt.
     course.append(Stretch(min(start, x - 7), x - 6, y))
     thickness = 1.2 + (1.6 * link.flow / most if link.flow else 0)
-    dashes = ' stroke-dasharray="4 4"' if link.reference else ""
-    flow = "" if link.flow is None else f": {link.flow:,.6g}"
+    flow = "" if link.flow is None else f": {link.flow:,.10g}"
     return (
         f'<g class="link"><title>{escape(link.tail.name)} → {escape(link.head.name)} '
         f"({escape(link.port)}){flow}</title>"
-        f'<path d="{_path(course)}" fill="none" stroke="{_WIRE}" '
-        f'stroke-width="{thickness:.1f}"{dashes}/>'
+        f'<path d="{_path(course)}" {line} stroke-width="{thickness:.1f}"/>'
         f'<path d="M{x:.1f} {y:.1f}l-8 -4.5v9z" fill="{_WIRE}"/></g>'
     )
 

@@ -65,7 +65,7 @@ def plot_sweep(
             elinewidth=1,
             capsize=0 if dense else 3,
             # A space, or the legend would pass over a value that begins with "_".
-            label=f" {shorten(cut.rows[row], 20)}" if cut.by else "simulated",
+            label=f" {shorten(cut.rows[row], 20)}" if cut.by else None,
         )
         if any(each.exact is not None for each in line):
             exact = [math.nan if each.exact is None else each.exact for each in line]

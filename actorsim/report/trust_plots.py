@@ -15,6 +15,8 @@ from actorsim.report.subject import choose_point, details_of, unknown, utilisati
 from actorsim.report.words import run_noun, unit_of
 from actorsim.stats.warmup import welch
 
+_REACH = 10
+
 
 def slowest_level(point: Point) -> str | None:
     """Return the level that is likely to be the last to forget the start."""
@@ -47,7 +49,7 @@ def plot_warmup(result: Result, level: str | None = None, *, point: Point | None
         with_unit("time", result.time_unit),
         unit_of(point, level, result.time_unit) or point.shape.split(level)[1],
     )
-    smooth = welch(means, len(means) // 50)
+    smooth = welch(means, min(_REACH, len(means) // 4))
     axes.plot(times, means, color=BLUE, alpha=0.3, linewidth=0.8, label=source)
     axes.plot(times[: len(smooth)], smooth, color=BLUE, label="smoothed")
     if point.warmup:
@@ -70,7 +72,7 @@ def plot_convergence(result: Result, metric: str, *, point: Point | None = None)
     figure, axes = new_plot(
         f"Interval of {metric}",
         "batches" if run_noun(point) == "batch" else "replications",
-        unit_of(point, metric, result.time_unit) or point.shape.split(metric)[1],
+        with_unit(point.shape.split(metric)[1], unit_of(point, metric, result.time_unit)),
     )
     if not math.isfinite(final.half_width):
         say_instead(axes, "too few observations for an interval")
