@@ -13,16 +13,17 @@ from actorsim.text import printable
 @click.option("-o", "--output", metavar="FILE", help="Write here, not to DIR/report.html.")
 def command(folder: str, output: str | None) -> None:
     """Make the HTML report from the results that `run --out DIR` has kept."""
-    from actorsim import report
-    from actorsim.experiment import Result
     from actorsim.experiment.store import HEADER, LOG, SUMMARY
+    from actorsim.report import stored
 
-    result = Result.load(folder)
+    result = stored.load(folder)
     path = str(Path(folder, "report.html").absolute()) if output is None else output
     check_outputs(
         {"--output": path},
         {Path(folder, name): "part of the results" for name in (HEADER, LOG, SUMMARY)},
     )
-    report.write(result, path)
+    from actorsim.report import write
+
+    write(result, path)
     if output is None:
         print(printable(f"Wrote {Path(folder, 'report.html')}"))

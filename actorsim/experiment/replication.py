@@ -145,8 +145,12 @@ def _watch(task: Task, simulation: Simulation, number: int, trending: bool, rows
         tuple(simulation.warnings),
         trend.course() if trend else None,
         course,
-        dict(list(histograms.items())[:_MOST_LEVELS]),
+        {name: histograms[name] for name in sorted(histograms, key=_is_minor)[:_MOST_LEVELS]},
     )
+
+
+def _is_minor(tally: str) -> bool:
+    return tally.endswith(("]", ".blocked", ".busy_period"))
 
 
 def _all_but_the_last_batch(simulation: Simulation, survey: Survey, grid: Grid, rows: Rows) -> None:

@@ -109,7 +109,7 @@ def new_plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
     figure = _Figure(figsize=(4.3, 2.8), layout="constrained")
     axes = figure.add_subplot()
     figure.suptitle(shorten(title, 56), x=0.01, ha="left", size=10)
-    axes.set(xlabel=shorten(across, 52), ylabel=shorten(up, 32))
+    axes.set(xlabel=shorten(across, 44), ylabel=shorten(up, 32))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(_Numbers())

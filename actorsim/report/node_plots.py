@@ -1,7 +1,5 @@
 """Plots of one node's levels and observations."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,10 +8,10 @@ from matplotlib.ticker import MaxNLocator
 from actorsim.experiment.point import Point
 from actorsim.experiment.result import Result
 from actorsim.report.binning import bars
-from actorsim.report.canvas import COLOURS, add_legend, new_plot, say_instead, styled, with_unit
+from actorsim.report.canvas import add_legend, new_plot, say_instead, styled, with_unit
 from actorsim.report.picture import BLUE, INK
 from actorsim.report.subject import choose_point, details_of, unknown
-from actorsim.report.words import brief, counted, unit_of
+from actorsim.report.words import counted, unit_of
 
 _FILL = "#7fb5d8"
 _MOST_BARS = 40
@@ -52,11 +50,13 @@ def plot_histogram(result: Result, tally: str, *, point: Point | None = None) ->
     """Plot the distribution of observations such as "clerks.wait"."""
     point = choose_point(result, point)
     histograms = details_of(point).histograms
-    if tally not in histograms:
+    mean = point.metrics.get(f"{tally}.mean")
+    unobserved = mean is not None and not mean.observations
+    if tally not in histograms and not unobserved:
         raise unknown("histogram of", tally, list(histograms))
     across = with_unit(point.shape.split(tally)[1], unit_of(point, tally, result.time_unit))
     figure, axes = new_plot(f"Distribution of {tally}", across, "share of observations")
-    if not histograms[tally]:
+    if unobserved:
         say_instead(axes, "no observations")
         return figure
     found = bars(histograms[tally])
@@ -66,18 +66,19 @@ def plot_histogram(result: Result, tally: str, *, point: Point | None = None) ->
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     else:
         axes.stairs(found.shares, found.edges, fill=True, color=_FILL, label=label)
-    mean = point.metrics.get(f"{tally}.mean")
-    if mean is not None and math.isfinite(mean.mean):
+        if len(found.shares) == 1:
+            axes.margins(x=3)
+    if mean is not None:
         axes.axvline(mean.mean, color=INK, linewidth=1, dashes=(4, 2), label=f"mean {mean}")
     _note_undrawn(
-        axes, {"at exactly 0": found.zeros, f"above {brief(found.edges[-1])}": found.beyond}
+        axes, {"at exactly 0": found.zeros, f"from {found.edges[-1]:,.6g} up": found.beyond}
     )
     axes.yaxis.set_major_formatter(_as_percent)
     add_legend(axes)
     return figure
 
 
-def shares_of(point: Point, level: str) -> list[str]:
+def _shares_of(point: Point, level: str) -> list[str]:
     """Return the metrics that hold a level's share of time at 0, 1, 2 and so on."""
     names: list[str] = []
     while (name := f"{level}.share[{len(names)}]") in point:
@@ -89,7 +90,7 @@ def shares_of(point: Point, level: str) -> list[str]:
 def plot_shares(result: Result, level: str, *, point: Point | None = None) -> Figure:
     """Plot the share of time that a level such as "clerks.queue_length" spends at each value."""
     point = choose_point(result, point)
-    names = shares_of(point, level)
+    names = _shares_of(point, level)
     if not names:
         known = [name.removesuffix(".share[0]") for name in point if name.endswith(".share[0]")]
         raise unknown("level that counts, named", level, known)
@@ -102,22 +103,19 @@ def plot_shares(result: Result, level: str, *, point: Point | None = None) -> Fi
     )
     if len(values) > _MOST_BARS:
         edges = np.arange(start, end + 1) - 0.5
-        axes.stairs(means[start:end], edges, fill=True, color=_FILL, label="simulated")
+        axes.stairs(means[start:end], edges, fill=True, color=_FILL, label="mean")
     else:
-        axes.bar(values, means[start:end], color=_FILL, label="simulated")
+        axes.bar(values, means[start:end], color=_FILL, label="mean")
         if any(each.half_width > 0 for each in shown):
             label = f"{point.settings.confidence * 100:.12g}% interval"
             low, high = [each.low for each in shown], [each.high for each in shown]
             axes.vlines(values, low, high, color=INK, linewidth=1, label=label)
-    if any(each.exact is not None for each in shown):
-        exact = [math.nan if each.exact is None else each.exact for each in shown]
-        axes.plot(values, exact, "o", color=COLOURS[1], markersize=2.5, label="theory")
     top = point.metrics.get(f"{level}.share[{len(names)}+]")
     rest = float(means[end:].sum()) + (0 if top is None else top.mean)
     _note_undrawn(axes, {f"above {end - 1}": rest})
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     axes.yaxis.set_major_formatter(_as_percent)
-    axes.set_ylim(0, None if means.any() else 1)
+    axes.set_ylim(0, min(axes.get_ylim()[1], 1) if means.any() else 1)
     add_legend(axes)
     return figure
 

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from actorsim.experiment.columns import is_share
-from actorsim.experiment.point import Point
+from actorsim.experiment.point import Details, Point
 from actorsim.experiment.result import Result
 from actorsim.experiment.selection import by_node, everyday
 from actorsim.report.figures import Cell, cell
-from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares, shares_of
+from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares
 from actorsim.report.outline import Box, fold
 from actorsim.report.subject import utilisations
 from actorsim.report.words import is_built_in
@@ -21,6 +21,7 @@ from actorsim.text import format_number
 _MOST_PLOTS = 24
 _MOST_PLOTS_OF_A_NODE = 9
 _MOST_ROWS = 2500
+_MOST_ROWS_OF_A_NODE = 200
 _FIRST_ROWS = 18
 _BUILT_IN_LEVELS = ("queue_length", "in_use", "in_system")
 _BUILT_IN_TALLIES = ("wait", "sojourn", "response", "lifetime", "value", "size")
@@ -43,14 +44,14 @@ class Section:
     box: Box
     node: str
     why: str
-    """Why that one stands for the group."""
+    """What that one is to the group."""
     first: Sequence[Cell]
     more: Sequence[Cell]
     left_out: int
     spread: Sequence[tuple[str, str, str, str]]
     """For a group: a metric, and the least, the mean and the greatest of its nodes' estimates."""
     sketches: list[Sketch]
-    plots_left_out: int = 0
+    plots_left_out: int
 
 
 def sections(result: Result, point: Point) -> list[Section]:
@@ -58,11 +59,19 @@ def sections(result: Result, point: Point) -> list[Section]:
     place, loads = result.points.index(point), utilisations(point)
     metrics = by_node(point, (name for name in point if not is_share(name)))
     boxes = [box for box in fold(point.shape).leaves() if any(n in metrics for n in box.nodes)]
-    room = max(_FIRST_ROWS, _MOST_ROWS // max(1, len(boxes)))
+    room = min(_MOST_ROWS_OF_A_NODE, _MOST_ROWS // max(1, len(boxes)))
+    details = point.details or Details(np.empty(0), {}, {})
+    detailed = {point.shape.split(name)[0] for name in (*details.series, *details.histograms)}
     found = []
     for box in boxes:
         members = [node for node in box.nodes if node in metrics]
-        node = max(members, key=lambda member: loads.get(member, -1))
+        # A large network has time series and histograms for only some of its nodes.
+        plots = {
+            member: len(_sketches(point, details, member, metrics[member])[0])
+            for member in detailed.intersection(members)
+        }
+        node = max(members, key=lambda member: (plots.get(member, 0), loads.get(member, -1)))
+        busiest = node in loads and loads[node] == max(loads.get(each, 0) for each in members)
         first = everyday(point, node, metrics[node])
         if len(first) > _FIRST_ROWS:  # Figures by kind give way to those of all customers.
             first = ([rest for rest in first if "[" not in rest] or first)[:_FIRST_ROWS]
@@ -72,12 +81,12 @@ def sections(result: Result, point: Point) -> list[Section]:
             Section(
                 box,
                 node,
-                "the busiest" if node in loads else "the first",
+                "the busiest" if busiest else "one of them",
                 cells[: len(first)],
                 cells[len(first) :],
                 len(metrics[node]) - len(cells),
                 [_spread(point, members, rest) for rest in first] if len(box.nodes) > 1 else [],
-                _sketches(point, node, metrics[node]),
+                *_sketches(point, details, node, metrics[node]),
             )
         )
     _ration(point, found, loads)
@@ -96,26 +105,29 @@ def _spread(point: Point, members: Sequence[str], rest: str) -> tuple[str, str, 
     return rest + some, least, mean, most
 
 
-def _sketches(point: Point, node: str, rests: Sequence[str]) -> list[Sketch]:
+def _sketches(
+    point: Point, details: Details, node: str, rests: Sequence[str]
+) -> tuple[list[Sketch], int]:
+    """Return the plots of a node, and the number of those for which the run has kept nothing."""
     stems = [rest.removesuffix(".mean") for rest in rests if rest.endswith(".mean")]
     tallies = [stem for stem in stems if f"{node}.{stem}.variance" in point]
     levels = [stem for stem in stems if stem not in tallies]
     if is_built_in(point.shape, node) or f"{node}.inside" in point:
         tallies = _chief(point, node, tallies, _BUILT_IN_TALLIES)
         levels = _chief(point, node, levels, _BUILT_IN_LEVELS)
-    series = point.details.series if point.details else {}
-    histograms = point.details.histograms if point.details else {}
-    wanted: list[tuple[str, Callable[..., Figure], Sequence[str], Callable[[str], object]]] = [
-        ("{} over time", plot_level, levels, series.__contains__),
-        ("Distribution of {}", plot_histogram, tallies, histograms.get),
-        ("Share of time at each {}", plot_shares, levels, lambda name: shares_of(point, name)),
+    counts = [stem for stem in levels if f"{node}.{stem}.share[0]" in point]
+    tallies = [stem for stem in tallies if point[f"{node}.{stem}.mean"].observations]
+    timed = [stem for stem in levels if f"{node}.{stem}" in details.series]
+    binned = [stem for stem in tallies if details.histograms.get(f"{node}.{stem}")]
+    sketches = [
+        *(Sketch(f"{stem} over time", plot_level, f"{node}.{stem}") for stem in timed),
+        *(Sketch(f"Distribution of {stem}", plot_histogram, f"{node}.{stem}") for stem in binned),
+        *(
+            Sketch(f"Share of time at each {stem}", plot_shares, f"{node}.{stem}")
+            for stem in counts
+        ),
     ]
-    return [
-        Sketch(caption.format(stem), plot, f"{node}.{stem}")
-        for caption, plot, names, is_there in wanted
-        for stem in names
-        if is_there(f"{node}.{stem}")
-    ]
+    return sketches, len(levels) + len(tallies) - len(timed) - len(binned)
 
 
 def _chief(point: Point, node: str, stems: Sequence[str], ranking: Sequence[str]) -> list[str]:
@@ -137,6 +149,6 @@ def _ration(point: Point, found: Sequence[Section], loads: dict[str, float]) -> 
     room = _MOST_PLOTS
     for section in sorted(found, key=urgency, reverse=True):
         kept = section.sketches[: min(room, _MOST_PLOTS_OF_A_NODE)]
-        section.plots_left_out = len(section.sketches) - len(kept)
+        section.plots_left_out += len(section.sketches) - len(kept)
         section.sketches = kept
         room -= len(kept)

@@ -96,12 +96,15 @@ def outline(
     return Outline(root, links, load_word, note)
 
 
+def top_name(name: str) -> str:
+    """Return the name under which a part or a copy was added to the network."""
+    return name.partition(".")[0].partition("[")[0]
+
+
 def fold(shape: Shape) -> Box:
     """Return the frame around all boxes."""
-    inner = {member for group in shape.groups.values() for member in group["members"]}
-    tops = dict.fromkeys(re.split(r"[.\[]", node, maxsplit=1)[0] for node in shape.nodes)
     root = Box("", "", "", list(shape.nodes))
-    root.parts = _boxes(shape, [name for name in tops if name not in inner], "", 0)
+    root.parts = _boxes(shape, list(dict.fromkeys(map(top_name, shape.nodes))), "", 0)
     while len(root.leaves()) > _MOST_BOXES:
         frames = [box for box in root.walk() if box.parts]
         if not frames:

@@ -83,7 +83,7 @@ def _trust(result: Result, point: Point) -> dict[str, Any]:
     return {
         "slowest": slowest_level(point),
         "plot_warmup": plot_warmup,
-        "converging": unsure[:_MOST_CONVERGING],
+        "converging": [name for name in unsure if point[name].observations > 2][:_MOST_CONVERGING],
         "plot_convergence": plot_convergence,
     }
 
