@@ -1,5 +1,6 @@
 """The first signals of a run as a sequence chart, without a file in between."""
 
+import math
 from typing import Any
 
 from actorsim.network import Simulation
@@ -29,9 +30,9 @@ def _opening(
 ) -> tuple[list[Event], list[str]]:
     events: list[Event] = []
     simulation = Simulation(network, observers=[Recorder(Selection(), events.append)], **settings)
+    kernel = simulation._kernel  # To look ahead by process_list() would sort every signal.
+    horizon = math.inf if until is None else kernel.round(until)
     for _ in range(signals):
-        waiting = simulation.process_list()
-        if not waiting or (until is not None and waiting[0][1][0].time > until):
+        if kernel.advance(horizon, False, True) is None:
             break
-        simulation.step()
     return events, list(simulation.processes)
