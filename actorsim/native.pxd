@@ -1,7 +1,16 @@
+cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
+
+
+cdef extern from "Python.h":
+    Py_ssize_t Py_REFCNT(object)
+
+
+cdef inline bint alone(thing) noexcept:
+    return Py_REFCNT(thing) == 1
 
 
 cdef inline double* doubles(store) except? NULL:
@@ -16,6 +25,12 @@ cdef inline int64_t bucket(double value) noexcept:
     cdef int64_t bits
     memcpy(&bits, &value, 8)
     return bits >> 46
+
+
+@cython.cdivision(True)
+cdef inline double snap(double time, double scale, double step, double per_unit) noexcept:
+    cdef double steps = time * scale, whole = 4503599627370496.0
+    return time if steps >= whole else (steps + whole - whole) * step / per_unit
 
 
 cdef inline uint64_t mix(uint64_t digest, double time, uint64_t key) noexcept:

@@ -15,7 +15,16 @@ COMPILED = any(
     for suffix in EXTENSION_SUFFIXES
 )
 
+_WHOLE = 2.0**52  # from here on, every float is a whole number
 _pack_double = struct.Struct("<d").pack
+
+
+def alone(thing: object) -> bool:
+    """Tell whether one variable is all that refers to an object, so that it can be used again.
+
+    That pays only in compiled code.
+    """
+    return False
 
 
 def doubles(store: "array[float]") -> MutableSequence[float]:
@@ -29,6 +38,12 @@ def bucket(value: float) -> int:
         return -1
     fraction, exponent = frexp(value)
     return (exponent + 1021) * 64 + int(fraction * 128.0)
+
+
+def snap(time: float, scale: float, step: float, per_unit: float) -> float:
+    """Round a time to a whole number of steps, each `step / per_unit` or `1 / scale` long."""
+    steps = time * scale
+    return time if steps >= _WHOLE else (steps + _WHOLE - _WHOLE) * step / per_unit
 
 
 def mix(digest: int, time: float, key: int) -> int:

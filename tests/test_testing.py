@@ -24,7 +24,9 @@ def test_a_bench_shows_what_was_sent_and_what_is_pending():
     assert bench.pending == [(2, "left", "echo", 7), (2, "right", "echo", 7)]
     bench.advance(2)
     assert (bench.now, bench.sent[1:], bench.pending) == (
-        2, [(2, "left", "echo", 7), (2, "right", "echo", 7)], []
+        2,
+        [(2, "left", "echo", 7), (2, "right", "echo", 7)],
+        [],
     )
     assert (bench.process.calls, bench.metrics()["volume.mean"]) == (1, 7)
 

@@ -19,6 +19,7 @@ cdef class Stream:
     cpdef draw_value(self)
     cdef bint exhausted(self) except -1
     cdef bint refill(self) except -1
+    cdef int _refill_or_fail(self) except -1
     cdef _use(self, block, Py_ssize_t next)
 
 

@@ -36,13 +36,17 @@ class Stream:
 
     def draw(self) -> float:
         """Return the next value as a float."""
-        if self.next == self.size and not self.refill():
+        if self.next == self.size:
+            self._refill_or_fail()
+        self.next += 1
+        return self.values[self.next - 1]
+
+    def _refill_or_fail(self) -> None:
+        if not self.refill():
             raise SimulationError(
                 f'the sequence of "{self.name}" has run out after {self.drawn} values. '
                 "Give it more, or cycle=True."
             )
-        self.next += 1
-        return self.values[self.next - 1]
 
     def draw_value(self) -> Any:
         """Return the next value as the float, int or text that it stands for."""

@@ -1,5 +1,6 @@
 from libc.stdint cimport int64_t
 
+from actorsim cimport native
 from actorsim.kernel.engine cimport Kernel
 from actorsim.kernel.signal cimport Address, Signal, Topic
 
@@ -12,7 +13,7 @@ cdef class Actor(Address):
     cdef dict handlers
 
     cpdef attach(self, Kernel kernel, dict handlers)
-    cdef receive(self, Signal signal)
+    cdef int receive(self, Signal signal) except -1
     cdef Address find(self, name)
     cdef Signal send(self, Address target, Topic topic, payload, int priority)
     cdef Signal send_after(self, Address target, Topic topic, payload, double delay, int priority)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from actorsim import native
 from actorsim.errors import SimulationError, suggest
 from actorsim.kernel import failures
 from actorsim.kernel.engine import Kernel
@@ -48,13 +49,15 @@ class Actor(Address):
         self, target: Address, topic: Topic, payload: Any, delay: float, priority: int
     ) -> Signal:
         """Send a signal that arrives after a delay."""
-        kernel = self.kernel
-        time = kernel.round(kernel.now + delay)
+        now = self.kernel.now
+        time = native.snap(
+            now + delay, self.kernel.scale, self.kernel.step_size, self.kernel.steps_per_unit
+        )
         self.timed += 1
-        if not (delay > 0.0 and kernel.now < time < _NEVER):
+        if not (delay > 0.0 and now < time < _NEVER):
             self._check_delay(target, topic, delay, time)
-            time = kernel.now
-        return kernel.post(self, target, topic, payload, time, priority)
+            time = now
+        return self.kernel.post(self, target, topic, payload, time, priority)
 
     def send_at(
         self, target: Address, topic: Topic, payload: Any, time: float, priority: int

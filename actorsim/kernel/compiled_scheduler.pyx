@@ -10,10 +10,11 @@ from operator import attrgetter
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.ref cimport PyObject
+from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from actorsim.kernel.scheduler cimport Scheduler
-from actorsim.kernel.signal cimport Address, Signal
+from actorsim.kernel.signal cimport Address, Signal, Topic
 
 cdef extern from *:
     long long SOURCE_DIGEST
@@ -138,24 +139,44 @@ cdef class CompiledScheduler(Scheduler):
     def __setstate__(self, state):
         cdef Signal signal
         for signal in sorted(state[0], key=attrgetter("time", "priority", "id")):
-            self.push(self.adopt(signal))
+            self.insert(self.adopt(signal))
         for signal in state[1]:
             self.adopt(signal)
             self.remember(<PyObject*>signal)
 
-    cdef Signal blank(self):
-        if self.spare.size == 0:
-            return self.adopt(Signal.__new__(Signal))
-        self.spare.size -= 1
-        cdef PyObject* spent = self.spare.signals[self.spare.size]
-        if references(spent) == 1:
-            return <Signal>spent
+    cdef Signal add(
+        self, Address origin, Address target, Topic topic, payload, double time, int priority,
+        int64_t id,
+    ):
+        cdef Signal signal
+        if self.spare.size and references(self.spare.signals[self.spare.size - 1]) == 1:
+            self.spare.size -= 1
+            signal = <Signal>self.spare.signals[self.spare.size]
+        else:
+            signal = self.fresh()
+        signal.origin = origin
+        signal.target = target
+        signal.topic = topic
+        signal.payload = payload
+        if signal.note is not None:
+            signal.note = None
+        signal.time = time
+        signal.priority = priority
+        signal.id = id
+        self.insert(signal)
+        return signal
+
+    cdef Signal fresh(self):
+        """Make a signal. It takes the place of the next spare one, which is still in use."""
         cdef Signal signal = Signal.__new__(Signal)
-        signal.home = (<Signal>spent).home
+        if self.spare.size == 0:
+            return self.adopt(signal)
+        self.spare.size -= 1
+        signal.home = (<Signal>self.spare.signals[self.spare.size]).home
         self.pool[signal.home] = signal
         return signal
 
-    cpdef push(self, Signal signal):
+    cdef inline int insert(self, Signal signal) except -1:
         if signal.time == self.instant and (
             self.lane.size == 0 or signal.priority >= self.lane_priority
         ):
@@ -163,8 +184,7 @@ cdef class CompiledScheduler(Scheduler):
                 self.close_up_lane()
             signal.place = -1 - self.lane.size
             self.lane_priority = signal.priority
-            stack_push(&self.lane, <PyObject*>signal)
-            return
+            return stack_push(&self.lane, <PyObject*>signal)
         cdef int process = signal.target.index
         if process >= self.processes:
             self.make_room(process + 1)
@@ -173,8 +193,11 @@ cdef class CompiledScheduler(Scheduler):
             heap.entries = <Entry*>resize(heap.entries, (2 * <size_t>heap.room + 2) * sizeof(Entry))
             heap.room = 2 * heap.room + 2
         heap.size += 1
-        if place_in_list(heap, heap.size - 1, Entry(signal.time, <PyObject*>signal)):
-            return
+        if heap.size == 1:
+            heap.entries[0] = Entry(signal.time, <PyObject*>signal)
+            signal.place = 0
+        elif place_in_list(heap, heap.size - 1, Entry(signal.time, <PyObject*>signal)):
+            return 0
         cdef Rank rank = Rank(signal.time, <PyObject*>signal, process)
         if heap.size > 1:
             self.fill_head()
@@ -185,6 +208,7 @@ cdef class CompiledScheduler(Scheduler):
         else:
             self.ranked += 1
             self.rise(self.ranked - 1, rank)
+        return 0
 
     cpdef Signal pop(self, double limit):
         cdef PyObject* signal

@@ -7,7 +7,6 @@ from actorsim.kernel.signal cimport Address, Signal, Topic
 from actorsim.kernel.tap cimport Tap
 
 cdef int _PULSE
-cdef double _WHOLE
 
 
 @cython.final
@@ -28,7 +27,7 @@ cdef class Kernel:
 
     cpdef enter(self, Address address)
     cpdef leave(self, Address address)
-    cpdef double round(self, double time) except? -1.0
+    cpdef double round(self, double time) noexcept
     cdef Signal post(
         self, Address origin, Address target, Topic topic, payload, double time, int priority
     )
@@ -46,8 +45,11 @@ cdef class Kernel:
     cpdef explain(self, error, Address address, str hook)
     cpdef check_idle(self)
     cpdef move_clock(self, double time)
-    @cython.locals(signal=Signal, tap=Tap)
+    @cython.locals(signal=Signal, key=uint64_t)
     cdef _loop(self, bint once)
+    @cython.locals(tap=Tap)
+    cdef int _tell_delivered(self, Signal signal) except -1
+    cdef int _refuse(self, Address target, Topic topic) except -1
     cdef inline void _settle(self, Signal signal) noexcept
     @cython.locals(watcher=Address)
     cdef bint _clock_matters(self) except -1

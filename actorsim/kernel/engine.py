@@ -14,7 +14,6 @@ from actorsim.kernel.signal import Address, Signal, Topic
 from actorsim.kernel.tap import Tap
 
 _PULSE = 4096  # deliveries between looks at Ctrl-C, progress and the clock
-_WHOLE = 4503599627370496.0  # 2**52: from here on, every float is a whole number
 
 
 class Abandon(BaseException):
@@ -91,10 +90,7 @@ class Kernel:
 
     def round(self, time: float) -> float:
         """Round a time to the resolution."""
-        steps = time * self.scale
-        if steps >= _WHOLE:
-            return time
-        return (steps + _WHOLE - _WHOLE) * self.step_size / self.steps_per_unit
+        return native.snap(time, self.scale, self.step_size, self.steps_per_unit)
 
     def post(
         self,
@@ -106,18 +102,17 @@ class Kernel:
         priority: int,
     ) -> Signal:
         """Schedule a signal for a time that is already rounded, and not in the past."""
-        if target.index < 0:
-            raise failures.retired(target.name, topic.name)
-        if self.pending >= self.most_pending:
-            raise failures.too_many_signals(self.scheduler.signals(None), self.limits)
-        signal = self.scheduler.blank()
+        if target.index < 0 or self.pending >= self.most_pending:
+            self._refuse(target, topic)
         self.sent += 1
-        signal.fill(origin, target, topic, payload)
-        signal.stamp(self.sent, self.cause, self.now, time, priority)
+        signal = self.scheduler.add(origin, target, topic, payload, time, priority, self.sent)
+        signal.cause_id = self.cause
+        signal.sent = self.now
+        signal.pending = True
+        signal.foreground = 1
         self.pending += 1
         self.foreground += 1
         target.expected += topic.expected
-        self.scheduler.push(signal)
         return signal
 
     def put_in_background(self, signal: Signal) -> None:
@@ -239,24 +234,35 @@ class Kernel:
             if self.countdown < 0:
                 self._pulse()
             if self.foreground == 0 and self.open_ended and not self._clock_matters():
-                signal = None
-            else:
-                signal = scheduler.pop(self.horizon)
-            self.current = signal
+                self.current = None
+                return
+            self.current = signal = scheduler.pop(self.horizon)
             if signal is None:
                 return
             self.now = signal.time
             self.cause = signal.id
             self._settle(signal)
-            target = signal.target
-            self.digest = native.mix(self.digest, signal.time, target.key + signal.topic.key)
+            key = signal.target.key + signal.topic.key
+            self.digest = native.mix(self.digest, signal.time, key)
             if self.taps is not None:
-                for tap in self.taps:
-                    if tap.takes_signal(signal.time, signal):
-                        tap.observer.delivered(signal)
-            target.receive(signal)
+                self._tell_delivered(signal)
+            if signal.target.plain:
+                signal.target.handle(signal)
+            else:
+                signal.target.receive(signal)
             if once:
                 return
+
+    def _tell_delivered(self, signal: Signal) -> None:
+        if self.taps is not None:
+            for tap in self.taps:
+                if tap.takes_signal(signal.time, signal):
+                    tap.observer.delivered(signal)
+
+    def _refuse(self, target: Address, topic: Topic) -> None:
+        if target.index < 0:
+            raise failures.retired(target.name, topic.name)
+        raise failures.too_many_signals(self.scheduler.signals(None), self.limits)
 
     def _settle(self, signal: Signal) -> None:
         signal.pending = False

@@ -1,6 +1,8 @@
 """What the kernel asks of a scheduler."""
 
-from actorsim.kernel.signal import Address, Signal
+from typing import Any
+
+from actorsim.kernel.signal import Address, Signal, Topic
 
 REMEMBERED = 16
 
@@ -8,9 +10,24 @@ REMEMBERED = 16
 class Scheduler:
     """Holds pending signals and gives them back by (time, priority, order of sending)."""
 
-    def blank(self) -> Signal:
-        """Return a signal to fill in, which may be one that nothing refers to any more."""
-        return Signal.__new__(Signal)
+    def add(
+        self,
+        origin: Address | None,
+        target: Address,
+        topic: Topic,
+        payload: Any,
+        time: float,
+        priority: int,
+        id: int,
+    ) -> Signal:
+        """Make a signal, perhaps out of one that nothing refers to any more, and push it."""
+        signal = Signal.__new__(Signal)
+        signal.fill(origin, target, topic, payload)
+        signal.time = time
+        signal.priority = priority
+        signal.id = id
+        self.push(signal)
+        return signal
 
     def push(self, signal: Signal) -> None:
         """Add a signal."""

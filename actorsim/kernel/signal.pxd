@@ -19,11 +19,13 @@ cdef class Address:
     cdef uint64_t key
     cdef readonly Py_ssize_t index
     cdef readonly int64_t expected
+    cdef bint plain
     cdef uint64_t watched
     cdef readonly str name
     cdef readonly object process
 
-    cdef receive(self, Signal signal)
+    cdef int receive(self, Signal signal) except -1
+    cdef int handle(self, Signal signal) except -1
     cdef bint waits_for_clock(self) except -1
 
 
@@ -46,4 +48,3 @@ cdef class Signal:
     cdef int home
 
     cdef fill(self, Address origin, Address target, Topic topic, payload)
-    cdef void stamp(self, int64_t id, int64_t cause, double sent, double time, int priority) noexcept

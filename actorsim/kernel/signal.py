@@ -46,10 +46,15 @@ class Address:
         self.process = process
         self.index = -1  # of its signal list; negative while it is not in a simulation
         self.expected = 0
+        self.plain = False  # `handle` takes every signal, so `receive` need not look for a handler
         self.watched = 0  # a bit for each observer whose filter takes this process
 
     def receive(self, signal: "Signal") -> None:
         """Act on a signal."""
+        raise NotImplementedError
+
+    def handle(self, signal: "Signal") -> None:
+        """Act on a signal as the process's built-in type does."""
         raise NotImplementedError
 
     def waits_for_clock(self) -> bool:
@@ -73,14 +78,9 @@ class Signal:
         self.topic = topic
         self.payload = payload
         self.note: Any = None  # what the sender wants back with the signal; never traced
-
-    def stamp(self, id: int, cause: int, sent: float, time: float, priority: int) -> None:
-        self.id = id
-        self.cause_id = cause
-        self.sent = sent
-        self.time = time
-        self.priority = priority
-        self.pending = True
+        self.id = self.cause_id = self.priority = 0
+        self.time = self.sent = 0.0
+        self.pending = False
         self.foreground = 1  # 0 for a signal that does not keep a run alive
 
     @property

@@ -117,6 +117,7 @@ class Abilities(BaseProcess):
             raise SimulationError(
                 f'the period {step:g} must be at least the "resolution", {node.kernel.resolution:g}'
             )
+        node.plain = False  # only `receive` sends the next tick
         start = node.kernel.now + step if first is None else _finite("first", first)
         return _ticks(node, self._send(self, name, payload, None, start, priority), start, step)
 

@@ -1,13 +1,14 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from actorsim cimport native
 from actorsim.kernel.signal cimport Signal
 
 cdef double _NAN
+cdef Py_ssize_t _RING, _STILL_KNOWN
 
 
 @cython.final
-@cython.freelist(64)
 cdef class Customer:
     cdef readonly int64_t id
     cdef readonly double created
@@ -18,15 +19,16 @@ cdef class Customer:
     cdef list ties
     cdef object world
 
-    cdef fill(self, world, int64_t id, double created)
+    cdef inline void fill(self, world, int64_t id, double created) noexcept
+    cdef void clear(self) noexcept
     cdef tie(self, tie)
 
 
 @cython.final
-@cython.freelist(64)
 cdef class Visit:
     cdef readonly Customer customer
-    cdef readonly str kind, outcome
+    cdef readonly str kind
+    cdef str ending
     cdef readonly double arrived, started, finished, left
     cdef double queued, waited, work, remaining, key
     cdef int64_t order
@@ -34,4 +36,18 @@ cdef class Visit:
     cdef Signal timer
     cdef object host, server, figures, blocker
 
-    cdef open(self, host, Customer customer, double now)
+    cdef inline void open(self, host, Customer customer, double now) noexcept
+    cdef void clear(self) noexcept
+
+
+@cython.final
+cdef class Maker:
+    cdef list visits, ring
+    cdef Py_ssize_t head, size
+
+    @cython.locals(customer=Customer)
+    cdef Customer customer(self, world, int64_t id, double created)
+    cdef int spend_customer(self, Customer customer) except -1
+    @cython.locals(visit=Visit)
+    cdef Visit visit(self, host, Customer customer, double now)
+    cdef int spend_visit(self, Visit visit) except -1

@@ -1,12 +1,16 @@
+# cython: boundscheck=False, wraparound=False
 """What flows through a network, and its stay at one node."""
 
 import math
 from numbers import Real
 from typing import Any
 
+from actorsim import native
 from actorsim.errors import SimulationError
 
 _NAN = math.nan
+_RING = 128
+_STILL_KNOWN = 24  # the kernel remembers the last signals, and so their customers
 
 
 class Customer:
@@ -24,11 +28,13 @@ class Customer:
         self.world = world  # None once the customer has left
         self.id = id
         self.created = created
-        self.label: str | None = None
         self.rank = 0.0
+        self.derived = False  # a part from a Fork, or a batch
+
+    def clear(self) -> None:
+        self.label: str | None = None
         self.extras: dict[str, Any] | None = None
         self.ties: list[Any] | None = None  # what must be told when the customer leaves
-        self.derived = False  # a part from a Fork, or a batch
 
     @property
     def kind(self) -> str | None:
@@ -79,16 +85,68 @@ class Visit:
         self.kind = customer.label
         self.arrived = self.queued = now
         self.started = self.finished = self.left = _NAN
-        self.outcome = "inside"
-        self.waited = 0.0
         self.work = self.remaining = -1.0  # not drawn yet
+        self.waited = 0.0
         self.key = 0.0  # with `order`, its rank in a line
         self.order = 0
         self.place = 0
+
+    def clear(self) -> None:
+        self.ending: str | None = None
         self.timer: Any = None
         self.server: Any = None
         self.figures: Any = None  # those of its kind
         self.blocker: Any = None
+
+    @property
+    def outcome(self) -> str:
+        """One of served, rejected, balked, reneged and inside."""
+        return self.ending or "inside"
+
+
+class Maker:
+    """Makes customers and visits, where it can out of those that nothing refers to any more."""
+
+    def __init__(self) -> None:
+        self.visits: list[Visit] = []
+        self.ring: list[Any] = [None] * _RING  # customers who have left, oldest first
+        self.head = self.size = 0
+
+    def customer(self, world: Any, id: int, created: float) -> Customer:
+        customer = None
+        if self.size > _STILL_KNOWN:
+            customer, self.ring[self.head] = self.ring[self.head], None
+            self.head = (self.head + 1) & (_RING - 1)
+            self.size -= 1
+        if customer is None or not native.alone(customer):
+            customer = Customer.__new__(Customer)
+            customer.clear()
+        elif not (customer.label is None and customer.extras is None and customer.ties is None):
+            customer.clear()
+        customer.fill(world, id, created)
+        return customer
+
+    def spend_customer(self, customer: Customer) -> None:
+        if self.size < _RING:
+            self.ring[(self.head + self.size) & (_RING - 1)] = customer
+            self.size += 1
+
+    def visit(self, host: Any, customer: Customer, now: float) -> Visit:
+        if self.visits:
+            visit = self.visits.pop()
+        else:
+            visit = Visit.__new__(Visit)
+            visit.clear()
+        visit.open(host, customer, now)
+        return visit
+
+    def spend_visit(self, visit: Visit) -> None:
+        """Keep a visit that has ended in the ordinary way, and so has no timer or server."""
+        if native.alone(visit):
+            visit.customer = None  # type: ignore[assignment]
+            if not (visit.figures is None and visit.ending is None):
+                visit.clear()
+            self.visits.append(visit)
 
 
 def check_kinds(kind: str, known: int) -> None:

@@ -14,7 +14,7 @@ from actorsim.stats.level cimport Gauge, Level
 
 cdef class Node(Actor):
     cdef readonly World world
-    cdef bint may_block, plain, fed
+    cdef bint may_block, fed
     cdef readonly Streams streams
     cdef readonly Ledger ledger, custom
     cdef readonly Node parent
@@ -23,27 +23,29 @@ cdef class Node(Actor):
     cdef dict tracked
 
     cdef prepare(self)
-    cdef receive(self, Signal signal)
-    @cython.final
-    cdef run_handler(self, Signal signal)
-    cdef handle(self, Signal signal)
-    cdef take(self, Signal signal)
+    cdef int receive(self, Signal signal) except -1
+    cdef int handle(self, Signal signal) except -1
+    cdef _answer(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
     cdef Node port(self, name)
     cdef list members(self, name, quantity)
     @cython.locals(signal=Signal)
     cdef cancel_timers(self, Topic topic)
     @cython.locals(customer=Customer)
     cdef Customer customer_of(self, Signal signal)
-    cdef Visit offer_of(self, Signal signal)
+    cdef int _refuse_payload(self, Signal signal) except -1
+    @cython.final
+    cdef inline Visit offer_of(self, Signal signal)
     cdef Visit visit_of(self, Signal signal)
     cdef not_own(self, Signal signal)
-    cdef pass_on(self, Node target, Customer customer)
-    cdef offer(self, Node target, Visit visit)
-    cdef accept(self, Visit offer)
-    cdef relay(self, Node target, Customer customer, Visit offer)
-    @cython.locals(visit=Visit)
+    cdef int pass_on(self, Node target, Customer customer) except -1
+    cdef int offer(self, Node target, Visit visit) except -1
+    cdef int accept(self, Visit offer) except -1
+    cdef int relay(self, Node target, Customer customer, Visit offer) except -1
     cdef hand_over(self, Node target, Customer customer)
-    cdef dispose(self, Customer customer)
+    @cython.final
+    cdef inline int dispose(self, Customer customer) except -1
+    cdef int _sever(self, Customer customer) except -1
     cdef share_levels(self)
     cdef level(self, quantity)
     cdef double load(self, bint waiting_only) except? -1.0

@@ -26,7 +26,7 @@ class Node(Actor):
         self.expected = 0
         self.world = world
         self.may_block = may_block  # a customer sent here may have to stay where it is
-        self.plain = process._plain  # no handler is the user's, so `handle` can take every signal
+        self.plain = process._plain
         self.fed = False  # has been sent a customer, so it is no mere source
         self.streams = Streams(world.seed, world.replication, name)
         self.drawer: Drawer | None = None
@@ -60,13 +60,6 @@ class Node(Actor):
         """Take up the new value of a parameter that may change during a run."""
 
     def receive(self, signal: Signal) -> None:
-        if self.plain:
-            self.handle(signal)
-        else:
-            self.run_handler(signal)
-
-    def run_handler(self, signal: Signal) -> None:
-        """Give a signal to its Python handler."""
         if isinstance(signal.payload, Customer) and signal.origin is not self:
             self.fed = True
         if signal.note is not None and not isinstance(signal.note, Visit):
@@ -79,9 +72,12 @@ class Node(Actor):
         """Do what the built-in type does with a signal."""
         if signal.topic is topics.CUSTOMER:
             self.take(signal)
-            return
-        if signal.topic is not topics.QUESTION:
+        elif signal.topic is topics.QUESTION:
+            self._answer(signal)
+        else:
             raise failures.unhandled(signal, self.handlers)
+
+    def _answer(self, signal: Signal) -> None:
         if signal.origin is None:
             raise SimulationError('a "question" from outside has no one to answer to')
         level = self.level("in_system" if signal.payload is None else signal.payload)
@@ -109,23 +105,25 @@ class Node(Actor):
 
     def customer_of(self, signal: Signal) -> Customer:
         """Return the customer that a signal brings."""
-        if not isinstance(signal.payload, Customer):
-            raise SimulationError(
-                f"the payload must be a customer, not {signal.payload!r:.60}. "
-                "Make one with self.new_customer()."
-            )
+        if type(signal.payload) is not Customer:
+            self._refuse_payload(signal)
         customer = signal.payload
         if customer.world is not self.world:
             self.world.check(customer)
-        return customer
+        return customer  # type: ignore[no-any-return]
+
+    def _refuse_payload(self, signal: Signal) -> None:
+        raise SimulationError(
+            f"the payload must be a customer, not {signal.payload!r:.60}. "
+            "Make one with self.new_customer()."
+        )
 
     def offer_of(self, signal: Signal) -> Visit | None:
         """Take the visit that waits for this signal's customer to be accepted, if there is one."""
-        note = signal.note
-        if note is None or not isinstance(note, Visit):
+        if type(signal.note) is not Visit:
             return None
-        signal.note = None
-        return note
+        visit, signal.note = signal.note, None
+        return visit  # type: ignore[no-any-return]
 
     def visit_of(self, signal: Signal) -> Visit:
         """Take the visit that one of the built-in types' own signals is about."""
@@ -169,19 +167,21 @@ class Node(Actor):
         if target is None or not target.may_block:
             self.pass_on(target, customer)
         else:
-            visit = Visit.__new__(Visit)
-            visit.open(None, customer, self.kernel.now)
+            visit = self.world.maker.visit(None, customer, self.kernel.now)
             self.offer(target, visit)
 
     def dispose(self, customer: Customer) -> None:
         """Let a customer leave the network here."""
         self.world.dismiss(customer)
-        self.kernel.tell_left(self, customer)
-        ties = customer.ties
-        if ties is not None:
-            customer.ties = None
-            for tie in ties:
-                tie.sever(self, customer)
+        if self.kernel.taps is not None:
+            self.kernel.tell_left(self, customer)
+        if customer.ties is not None:
+            self._sever(customer)
+
+    def _sever(self, customer: Customer) -> None:
+        ties, customer.ties = customer.ties, None
+        for tie in ties or ():
+            tie.sever(self, customer)
 
     def share_levels(self) -> None:
         """Note this node's own part of each tracked level, before spawned processes add theirs."""

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from actorsim.kernel.engine cimport Kernel
-from actorsim.processes.customer cimport Customer
+from actorsim.processes.customer cimport Customer, Maker
 
 
 @cython.final
@@ -16,9 +16,9 @@ cdef class World:
     cdef readonly int64_t created, inside
     cdef public int64_t left, goal
     cdef int64_t most_inside
+    cdef Maker maker
 
-    @cython.locals(customer=Customer)
     cdef Customer new_customer(self)
-    cdef dismiss(self, Customer customer)
-    cdef check(self, Customer customer)
+    cdef int dismiss(self, Customer customer) except -1
+    cdef int check(self, Customer customer) except -1
     cdef _crowded(self)

@@ -5,7 +5,7 @@ from typing import Any
 from actorsim.errors import SimulationError
 from actorsim.kernel.engine import Kernel
 from actorsim.kernel.failures import WholeMessage
-from actorsim.processes.customer import Customer
+from actorsim.processes.customer import Customer, Maker
 
 
 class World:
@@ -25,6 +25,7 @@ class World:
         self.left = 0
         self.goal = -1  # the run stops when `left` reaches this
         self.draining = False
+        self.maker = Maker()
 
     def new_customer(self) -> Customer:
         """Let a customer into the network."""
@@ -32,14 +33,14 @@ class World:
             raise self._crowded()
         self.created += 1
         self.inside += 1
-        customer = Customer.__new__(Customer)
-        customer.fill(self, self.created, self.kernel.now)
-        return customer
+        return self.maker.customer(self, self.created, self.kernel.now)
 
     def dismiss(self, customer: Customer) -> None:
         """Take a customer out of the network."""
-        self.check(customer)
+        if customer.world is not self:
+            self.check(customer)
         customer.world = None
+        self.maker.spend_customer(customer)
         self.inside -= 1
         if not customer.derived:
             self.left += 1

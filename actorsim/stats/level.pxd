@@ -17,13 +17,13 @@ cdef class Level:
     cdef object store
 
     cpdef reset(self, double now)
-    cpdef shift(self, double now, int64_t change)
+    cpdef int shift(self, double now, int64_t change) except -1
     cpdef double area(self, double now) noexcept
     cpdef report(self, str name, double now, dict metrics)
     @cython.locals(level=int64_t)
     cdef report_shares(self, str name, double now, dict metrics)
     cdef int64_t _peak(self) noexcept
-    cdef _stay_beyond(self, double span)
+    cdef int _stay_beyond(self, double span) except -1
     cdef _use(self, store)
     cdef _take_from(self, Level other)
 

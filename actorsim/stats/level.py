@@ -74,12 +74,10 @@ class Level:
     def _stay_beyond(self, span: float) -> None:
         if self.value < 0:
             raise ValueError("a count has fallen below 0")
-        if span == 0.0:
-            return
-        if self.value < _TOP:
+        if span > 0.0 and self.value < _TOP:
             self._use(self.store + _ZERO * (min(2 * self.value + 8, _TOP) - self.size))
             self.times[self.value] += span
-        else:
+        elif span > 0.0:
             self.top_time += span
             self.top_area += span * self.value
             self.top_peak = max(self.top_peak, self.value)

@@ -20,10 +20,10 @@ cdef class Tally:
     cdef dict negatives
 
     cpdef reset(self)
-    cpdef add(self, double value)
+    cpdef int add(self, double value) except -1
     @cython.locals(whole=Tally)
     cpdef report(self, str name, dict metrics)
-    cdef _make_room(self)
+    cdef int _make_room(self) except -1
     cdef _fold(self, bint into_buckets)
     cdef _count_outlier(self, double value)
     cdef list _rows(self)

@@ -41,7 +41,9 @@ def draws(distribution, count, seed=1, replication=1, node="node", name="service
     return [stream.draw_value() for _ in range(count)]
 
 
-@pytest.mark.parametrize(("ours", "theirs"), LIKE_SCIPY, ids=lambda each: repr(each)[:40].split(" at")[0])
+@pytest.mark.parametrize(
+    ("ours", "theirs"), LIKE_SCIPY, ids=lambda each: repr(each)[:40].split(" at")[0]
+)
 def test_moments_and_draws_agree_with_scipy(ours, theirs):
     assert (ours.mean, ours.variance) == pytest.approx((theirs.mean(), theirs.var()))
     values = np.array(draws(ours, 20_000))

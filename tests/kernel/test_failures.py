@@ -7,7 +7,15 @@ import pytest
 from models import network
 
 from actorsim import (
-    Generator, InputError, Port, Process, Queue, Simulation, SimulationError, exponential, on,
+    Generator,
+    InputError,
+    Port,
+    Process,
+    Queue,
+    Simulation,
+    SimulationError,
+    exponential,
+    on,
 )
 
 

@@ -35,7 +35,9 @@ class Chatter(Process):
         for _ in range(sends):
             to = f"p{self.chance.randrange(self.size)}"
             delay = self.chance.choice([0, 0, 0.1, 0.2, 0.3, 1, self.chance.random()])
-            self.note(self.send(to, "ping", after=delay, priority=self.chance.choice([0, 0, -1, 1])))
+            self.note(
+                self.send(to, "ping", after=delay, priority=self.chance.choice([0, 0, -1, 1]))
+            )
         if self.pending and self.chance.random() < 0.4:
             signal = self.pending.pop(self.chance.choice(list(self.pending)))
             if self.chance.random() < 0.5:

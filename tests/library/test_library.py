@@ -1,13 +1,20 @@
 import ast
 
 import pytest
+from actorsim.library import (
+    CallCentre,
+    ClosedLoop,
+    JacksonNetwork,
+    LoadBalancer,
+    MeasuredQueue,
+    ProductionLine,
+    Tandem,
+    WorkCell,
+)
 from models import ROOT, Outcome, assert_near, network
 
 import actorsim
 from actorsim import Delay, Generator, InputError, Queue, Sink, exponential, load
-from actorsim.library import (
-    CallCentre, ClosedLoop, JacksonNetwork, LoadBalancer, MeasuredQueue, ProductionLine, Tandem, WorkCell,
-)
 
 
 def run(template, times, **options):
@@ -54,7 +61,9 @@ def test_a_production_line_blocks_at_its_buffers():
 
 def test_rework_multiplies_the_jobs_and_never_deadlocks():
     cell = WorkCell(service=exponential(mean=1), machines=2, buffer=0, rework=0.2, to="exit")
-    net = network(door=Generator(times=[0], batch=200, to="d"), d=Delay(delay=0, to="x"), x=cell, exit=Sink())
+    net = network(
+        door=Generator(times=[0], batch=200, to="d"), d=Delay(delay=0, to="x"), x=cell, exit=Sink()
+    )
     result = net.run(replications=20)
     assert set(result["exit.count"].values) == {200}
     assert_near(result["x.buffer.served"], 200 / 0.8, 0.04)
@@ -91,7 +100,9 @@ def test_bad_parameters_are_refused_by_name(template, words):
 
 def test_the_library_uses_only_the_public_api():
     trees = [ast.parse(path.read_text()) for path in (ROOT / "library").glob("*.py")]
-    imports = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    imports = [
+        node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)
+    ]
     own = [node for node in imports if node.module.startswith("actorsim")]
     assert {node.module for node in own} == {"actorsim"}
     assert {alias.name for node in own for alias in node.names} <= set(actorsim.__all__)

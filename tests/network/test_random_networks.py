@@ -8,8 +8,26 @@ from hypothesis import strategies as st
 from models import Outcome, network
 
 from actorsim import (
-    Acquire, Assign, Batch, Buffer, DeadlockError, Delay, Fork, Generator, Join, Machine, Pool, Queue, Release,
-    Router, Simulation, Sink, Unbatch, choice, exponential, uniform,
+    Acquire,
+    Assign,
+    Batch,
+    Buffer,
+    DeadlockError,
+    Delay,
+    Fork,
+    Generator,
+    Join,
+    Machine,
+    Pool,
+    Queue,
+    Release,
+    Router,
+    Simulation,
+    Sink,
+    Unbatch,
+    choice,
+    exponential,
+    uniform,
 )
 from actorsim.kernel import SCHEDULERS
 
@@ -34,7 +52,9 @@ def upkeep(draw, shifts, ends=("finish", "resume", "restart", "resample")):
 
 @st.composite
 def queues(draw, to, elsewhere):
-    discipline = draw(st.sampled_from(["fifo", "lifo", "random", "priority", "shortest", "sharing"]))
+    discipline = draw(
+        st.sampled_from(["fifo", "lifo", "random", "priority", "shortest", "sharing"])
+    )
     shared = discipline == "sharing"
     shifts = SHIFTS | st.just([[0, 3], [4, 1]])
     given = upkeep(draw, shifts, ["finish"]) if shared else upkeep(draw, shifts)
@@ -50,7 +70,9 @@ def queues(draw, to, elsewhere):
     if not shared:
         given |= sometimes(draw, patience=TIMES, reneged=elsewhere)
     given |= sometimes(draw, balk_at=st.integers(1, 4))
-    return Queue(service=draw(TIMES), discipline=discipline, to=to, rejected=draw(elsewhere), **given)
+    return Queue(
+        service=draw(TIMES), discipline=discipline, to=to, rejected=draw(elsewhere), **given
+    )
 
 
 @st.composite
@@ -62,7 +84,9 @@ def stage(draw, name, to, earlier, later):
         return {name: draw(queues(to, elsewhere))}
     if sort == "cell":
         buffer = Buffer(
-            to=[inner, last], capacity=draw(st.sampled_from([0, 2, math.inf])), **sometimes(draw, patience=TIMES)
+            to=[inner, last],
+            capacity=draw(st.sampled_from([0, 2, math.inf])),
+            **sometimes(draw, patience=TIMES),
         )
         machine = Machine(service=draw(TIMES), to=to, **upkeep(draw, SHIFTS))
         return {name: buffer, inner: machine, last: Machine(service=draw(TIMES), to=to)}
@@ -90,7 +114,11 @@ def stage(draw, name, to, earlier, later):
 @st.composite
 def networks(draw):
     names = [f"s{place}" for place in range(draw(st.integers(1, 4)))]
-    arrivals = [{"interarrival": 1}, {"interarrival": exponential(mean=1.5)}, {"rates": [[0, 2], [5, 0.2]]}]
+    arrivals = [
+        {"interarrival": 1},
+        {"interarrival": exponential(mean=1.5)},
+        {"rates": [[0, 2], [5, 0.2]]},
+    ]
     batch = draw(st.sampled_from([None, choice([1, 3])]))
     door = Generator(to="s0", batch=batch, closes=30, **draw(st.sampled_from(arrivals)), **KINDS)
     nodes = {"door": door, "exit": Sink()}

@@ -3,10 +3,10 @@
 import copy
 
 import pytest
+from actorsim.library import Tandem
 from models import ROOT, network, one_queue
 
 from actorsim import Generator, InputError, Simulation, exponential, load
-from actorsim.library import Tandem
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_a_change_takes_effect_in_the_copy_alone():
 
 def test_a_change_that_cannot_take_effect_is_refused():
     queue = Simulation(one_queue([0], service=10, capacity=2))["q"]
-    with pytest.raises(InputError, match="\"discipline\" can't change during a run"):
+    with pytest.raises(InputError, match='"discipline" can\'t change during a run'):
         queue.discipline = "lifo"
     with pytest.raises(InputError, match=r"capacity \(2\) is below servers \(3\)"):
         queue.servers = 3

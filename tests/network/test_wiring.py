@@ -8,8 +8,25 @@ import pytest
 from models import Outcome, network, one_queue
 
 from actorsim import (
-    Acquire, Batch, Buffer, Composite, Delay, Generator, InputError, Machine, Measure, Network, Pool, Port,
-    Queue, Router, Simulation, Sink, exponential, normal, uniform,
+    Acquire,
+    Batch,
+    Buffer,
+    Composite,
+    Delay,
+    Generator,
+    InputError,
+    Machine,
+    Measure,
+    Network,
+    Pool,
+    Port,
+    Queue,
+    Router,
+    Simulation,
+    Sink,
+    exponential,
+    normal,
+    uniform,
 )
 
 SHIFTS = [[0, 1], [5, 2]]
@@ -85,7 +102,10 @@ def test_bad_names_are_refused(name, words):
     [
         ({"door": Generator(interarrival=1)}, "door makes customers for ever"),
         ({"q": Queue(service=1), "m": Measure(target="q", interval=1)}, "m takes samples for ever"),
-        ({"door": Generator(times=[0], to="d"), "d": Delay(delay=1, to="d")}, "d go round for ever"),
+        (
+            {"door": Generator(times=[0], to="d"), "d": Delay(delay=1, to="d")},
+            "d go round for ever",
+        ),
     ],
 )
 def test_an_endless_model_needs_until(nodes, words):
@@ -120,7 +140,11 @@ class Pairs(Composite):
 
 def test_composites_nest_and_keep_inner_and_outer_names_apart():
     run = Outcome(network(door=Generator(times=[0, 0], to="p"), p=Pairs(to="exit"), exit=Sink()))
-    assert (run["p.pair[1].first.served"], run["exit.lifetime.mean"], run["exit.count"]) == (1, 2, 2)
+    assert (run["p.pair[1].first.served"], run["exit.lifetime.mean"], run["exit.count"]) == (
+        1,
+        2,
+        2,
+    )
 
 
 def test_a_port_may_name_a_part():

@@ -35,7 +35,12 @@ class Inputs:
 def assert_same_visits(ours, theirs, nodes=("q",), **options):
     simulation = ciw.Simulation(theirs, **options)
     simulation.simulate_until_max_time(UNTIL)
-    outcomes = {"service": "served", "rejection": "rejected", "renege": "reneged", "baulk": "balked"}
+    outcomes = {
+        "service": "served",
+        "rejection": "rejected",
+        "renege": "reneged",
+        "baulk": "balked",
+    }
     records = [record for record in simulation.get_all_records() if record.record_type in outcomes]
     run = Outcome(ours, until=UNTIL)
     for number, node in enumerate(nodes, 1):
@@ -44,7 +49,9 @@ def assert_same_visits(ours, theirs, nodes=("q",), **options):
         assert len(visits) == len(expected) > 30
         for visit, (customer, arrived, record) in zip(visits, expected, strict=True):
             assert (visit.customer.id, visit.outcome) == (customer, outcomes[record.record_type])
-            assert (visit.arrived, visit.left) == pytest.approx((arrived, record.exit_date), abs=1e-6)
+            assert (visit.arrived, visit.left) == pytest.approx(
+                (arrived, record.exit_date), abs=1e-6
+            )
             if visit.outcome == "served":
                 assert visit.finished == pytest.approx(record.service_end_date, abs=1e-6)
 

@@ -2,7 +2,17 @@ import pytest
 from models import Outcome, network
 
 from actorsim import (
-    Assign, Buffer, DeadlockError, Delay, Fork, Generator, Machine, Queue, Router, Sink, sequence,
+    Assign,
+    Buffer,
+    DeadlockError,
+    Delay,
+    Fork,
+    Generator,
+    Machine,
+    Queue,
+    Router,
+    Sink,
+    sequence,
 )
 
 
@@ -41,7 +51,11 @@ def test_a_branch_with_room_frees_the_server_at_once():
 
 def test_the_longest_blocked_goes_first():
     net = network(
-        one=door(0, 1.5), two=door(1, to="c"), a=Queue(service=1, to="b"), c=Queue(service=1, to="b"), b=full()
+        one=door(0, 1.5),
+        two=door(1, to="c"),
+        a=Queue(service=1, to="b"),
+        c=Queue(service=1, to="b"),
+        b=full(),
     )
     run = Outcome(net)
     assert (run.left("c"), run.left("a")) == ([5], [1, 9])

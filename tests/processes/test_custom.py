@@ -5,8 +5,21 @@ import pytest
 from models import Outcome, network, one_queue
 
 from actorsim import (
-    Duration, Generator, InputError, Measure, Network, Port, Process, Queue, Router, Simulation,
-    SimulationError, Sink, exponential, on, sequence,
+    Duration,
+    Generator,
+    InputError,
+    Measure,
+    Network,
+    Port,
+    Process,
+    Queue,
+    Router,
+    Simulation,
+    SimulationError,
+    Sink,
+    exponential,
+    on,
+    sequence,
 )
 
 
@@ -29,7 +42,12 @@ class Tank(Process):
 
 def test_record_track_and_increment_obey_the_warmup():
     run = Outcome(network(t=Tank()), until=8, warmup=3)
-    assert (run["t.time.mean"], run["t.ticks"], run["t.cost"], run["t.cost.rate"]) == (6, 3, 1.5, 0.3)
+    assert (run["t.time.mean"], run["t.ticks"], run["t.cost"], run["t.cost.rate"]) == (
+        6,
+        3,
+        1.5,
+        0.3,
+    )
     assert (run["t.fill.mean"], run["t.fill.max"]) == ((12 + 2 * 14 + 2 * 16) / 5, 18)
     assert run["t.ended.mean"] == 8
 

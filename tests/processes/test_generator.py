@@ -61,12 +61,17 @@ def test_a_tiny_rate_in_a_short_cycle_is_not_walked_period_by_period():
 
 
 def test_random_batches_have_their_mean():
-    counts = [run(interarrival=1, batch=poisson(3), until=100, replication=n)["q.served"] for n in range(1, 31)]
+    counts = [
+        run(interarrival=1, batch=poisson(3), until=100, replication=n)["q.served"]
+        for n in range(1, 31)
+    ]
     assert_near(counts, 300, 0.06)
 
 
 def test_kinds_are_drawn_by_their_probabilities_and_set_the_priority():
-    outcome = run(interarrival=1, until=4000, kind={"a": 0.25, "b": 0.75}, priority={"a": 1, "b": 2})
+    outcome = run(
+        interarrival=1, until=4000, kind={"a": 0.25, "b": 0.75}, priority={"a": 1, "b": 2}
+    )
     assert abs(outcome["q.arrived[a]"] - 1000) < 4 * (4000 * 3 / 16) ** 0.5
     assert {(v.kind, v.customer.priority) for v in outcome.visits()} == {("a", 1), ("b", 2)}
 

@@ -1,8 +1,8 @@
 import pytest
+from actorsim.library import ForkJoin
 from models import Outcome, network
 
 from actorsim import Batch, Delay, Fork, Generator, Join, Queue, SimulationError, Sink, Unbatch
-from actorsim.library import ForkJoin
 
 
 def test_a_join_waits_for_the_slowest_part():

@@ -165,7 +165,9 @@ def test_balking():
 
 def test_rejected_and_reneged_customers_go_by_their_ports():
     queue = Queue(service=10, capacity=2, patience=3, rejected="full", reneged="late")
-    run = Outcome(network(door=Generator(times=[0, 1, 2], to="q"), q=queue, full=Sink(), late=Sink()))
+    run = Outcome(
+        network(door=Generator(times=[0, 1, 2], to="q"), q=queue, full=Sink(), late=Sink())
+    )
     assert (run["full.count"], run["late.lifetime.mean"], run["q.loss"]) == (1, 3, 1 / 3)
 
 

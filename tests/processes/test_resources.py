@@ -2,7 +2,15 @@ import pytest
 from models import Outcome, network
 
 from actorsim import (
-    Acquire, DeadlockError, Delay, Generator, Pool, Queue, Release, SimulationError, sequence,
+    Acquire,
+    DeadlockError,
+    Delay,
+    Generator,
+    Pool,
+    Queue,
+    Release,
+    SimulationError,
+    sequence,
 )
 
 
@@ -40,7 +48,9 @@ def test_a_customer_who_leaves_gives_its_units_back():
 
 
 def test_releasing_what_was_never_acquired_is_an_error():
-    net = network(door=Generator(times=[0], to="give"), beds=Pool(size=1), give=Release(pool="beds"))
+    net = network(
+        door=Generator(times=[0], to="give"), beds=Pool(size=1), give=Release(pool="beds")
+    )
     with pytest.raises(SimulationError, match="customer 1 holds nothing of beds"):
         Outcome(net)
 

@@ -1,8 +1,18 @@
 import pytest
+from actorsim.library import Tandem
 from models import Outcome, network
 
-from actorsim import Delay, Generator, InputError, Measure, Queue, Router, SimulationError, Sink, sequence
-from actorsim.library import Tandem
+from actorsim import (
+    Delay,
+    Generator,
+    InputError,
+    Measure,
+    Queue,
+    Router,
+    SimulationError,
+    Sink,
+    sequence,
+)
 
 
 def fork(router, door, **settings):
@@ -39,7 +49,9 @@ def test_fewest_counts_all_the_parts_of_a_composite():
 
 
 def test_round_robin_takes_turns():
-    run = Outcome(fork(Router(to=["a", "b"], policy="round_robin"), Generator(times=[0, 1, 2], to="r")))
+    run = Outcome(
+        fork(Router(to=["a", "b"], policy="round_robin"), Generator(times=[0, 1, 2], to="r"))
+    )
     assert [visit.arrived for visit in run.visits("a")] == [0, 2]
 
 

@@ -100,7 +100,11 @@ def yields_a_number(self):
 
 @pytest.mark.parametrize(
     ("run", "words"),
-    [(forgets_yield, 'without "yield"'), (ends_without_yield, 'without "yield"'), (yields_a_number, "must yield self.hold")],
+    [
+        (forgets_yield, 'without "yield"'),
+        (ends_without_yield, 'without "yield"'),
+        (yields_a_number, "must yield self.hold"),
+    ],
 )
 def test_a_wrong_yield_is_named(run, words):
     with pytest.raises(SimulationError, match=words):

@@ -80,7 +80,10 @@ def test_an_interrupted_customer_does_not_renege():
 
 
 def test_sharing_follows_the_shifts():
-    assert Outcome(one_queue([0, 0], service=3, shifts=BREAK, discipline="sharing")).left() == [12, 12]
+    assert Outcome(one_queue([0, 0], service=3, shifts=BREAK, discipline="sharing")).left() == [
+        12,
+        12,
+    ]
 
 
 def test_a_breakdown_interrupts_and_the_service_resumes():

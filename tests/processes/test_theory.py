@@ -1,10 +1,10 @@
 """Long runs against the exact results of queueing theory."""
 
 import pytest
+from actorsim.library import ClosedLoop, ForkJoin, JacksonNetwork
 from models import assert_near, network
 
 from actorsim import Generator, Queue, Sink, exponential, lognormal, uniform
-from actorsim.library import ClosedLoop, ForkJoin, JacksonNetwork
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +21,9 @@ def test_mm1(rate, wait, customers):
 
 
 def test_mm3():
-    assert_near(run(0.2, Queue(service=exponential(rate=0.1), servers=3))["q.wait.mean"], 4.44444, 0.05)
+    assert_near(
+        run(0.2, Queue(service=exponential(rate=0.1), servers=3))["q.wait.mean"], 4.44444, 0.05
+    )
 
 
 def test_mm1_with_finite_capacity():
@@ -31,7 +33,9 @@ def test_mm1_with_finite_capacity():
 
 @pytest.mark.parametrize("service", [1, uniform(0, 2), lognormal(mean=1, sd=2)])
 def test_erlang_loss_holds_for_any_service(service):
-    assert_near(run(8, Queue(service=service, servers=10, waiting_room=0))["q.loss"], 0.121661, 0.04)
+    assert_near(
+        run(8, Queue(service=service, servers=10, waiting_room=0))["q.loss"], 0.121661, 0.04
+    )
 
 
 def test_erlang_a():

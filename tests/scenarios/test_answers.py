@@ -55,8 +55,14 @@ def test_single_queue(name):
 @pytest.mark.parametrize(
     ("name", "metrics"),
     [
-        ("two_queues_with_loss", "first.loss first.in_system.mean second.loss second.in_system.mean"),
-        ("event_routines", "system.loss1.mean system.in_system1.mean system.loss2.mean system.in_system2.mean"),
+        (
+            "two_queues_with_loss",
+            "first.loss first.in_system.mean second.loss second.in_system.mean",
+        ),
+        (
+            "event_routines",
+            "system.loss1.mean system.in_system1.mean system.loss2.mean system.in_system2.mean",
+        ),
     ],
 )
 def test_two_queues_with_loss(name, metrics):
@@ -69,7 +75,10 @@ def test_two_queues_with_loss(name, metrics):
 @slow
 @pytest.mark.parametrize(
     ("name", "line", "machine"),
-    [("production_queues", "line.stage1", "line.stage1"), ("production_machines", "buffer", "machine[0]")],
+    [
+        ("production_queues", "line.stage1", "line.stage1"),
+        ("production_machines", "buffer", "machine[0]"),
+    ],
 )
 def test_production_line_with_one_or_three_machines(name, line, machine):
     result = scenario(name).run()

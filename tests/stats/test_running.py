@@ -42,7 +42,12 @@ def test_a_level_has_shares_and_ignores_what_lasts_no_time():
     level.report("n", 10, figures)
     assert (figures["n.mean"], figures["n.max"]) == (pytest.approx(150.6), 1501)
     shares = {name: share for name, share in figures.items() if "share" in name and share}
-    assert shares == {"n.share[0]": 0.6, "n.share[1]": 0.1, "n.share[2]": 0.2, "n.share[1000+]": 0.1}
+    assert shares == {
+        "n.share[0]": 0.6,
+        "n.share[1]": 0.1,
+        "n.share[2]": 0.2,
+        "n.share[1000+]": 0.1,
+    }
 
 
 def test_a_gauge_takes_any_number():

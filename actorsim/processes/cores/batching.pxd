@@ -30,8 +30,8 @@ cdef class Packer(Node):
     cdef Node to
 
     cdef prepare(self)
-    cdef take(self, Signal signal)
-    cdef handle(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
+    cdef int handle(self, Signal signal) except -1
     @cython.locals(member=Customer, time=double)
     cdef _pack(self)
     cpdef report_totals(self, str prefix, dict metrics)
@@ -43,4 +43,4 @@ cdef class Unpacker(Node):
 
     cdef prepare(self)
     @cython.locals(bundle=Bundle)
-    cdef take(self, Signal signal)
+    cdef int take(self, Signal signal) except -1

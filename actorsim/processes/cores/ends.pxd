@@ -15,7 +15,7 @@ cdef class Drain(Node):
 
     cdef prepare(self)
     @cython.locals(count=Count, tally=Tally)
-    cdef take(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
 
 
 cdef class Sampler(Node):
@@ -27,6 +27,6 @@ cdef class Sampler(Node):
     cdef object quantity
 
     cdef prepare(self)
-    cdef handle(self, Signal signal)
+    cdef int handle(self, Signal signal) except -1
     cdef _note(self, answer)
     cdef _schedule(self)

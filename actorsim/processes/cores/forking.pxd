@@ -19,7 +19,6 @@ cdef class Family:
     cdef list joined
 
 
-@cython.locals(notice=Visit)
 cdef _lose(Family family, Node node)
 
 
@@ -28,7 +27,7 @@ cdef class Splitter(Node):
     cdef list targets
 
     cdef prepare(self)
-    cdef take(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
 
 
 cdef class Joiner(Node):
@@ -39,8 +38,8 @@ cdef class Joiner(Node):
 
     cdef prepare(self)
     @cython.locals(family=Family)
-    cdef take(self, Signal signal)
-    cdef handle(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
+    cdef int handle(self, Signal signal) except -1
     @cython.locals(time=double)
     cdef _reunite(self, Family family)
     cpdef report_totals(self, str prefix, dict metrics)

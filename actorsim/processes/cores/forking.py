@@ -5,7 +5,7 @@ from typing import Any
 from actorsim.errors import SimulationError
 from actorsim.kernel.signal import Signal
 from actorsim.processes import topics
-from actorsim.processes.customer import Customer, Visit
+from actorsim.processes.customer import Customer
 from actorsim.processes.node import Node
 
 
@@ -32,8 +32,7 @@ def _lose(family: Family, node: Node) -> None:
         if family.joiner is None:
             node.dispose(family.whole)
         else:
-            notice = Visit.__new__(Visit)
-            notice.open(family, family.whole, node.kernel.now)
+            notice = node.world.maker.visit(family, family.whole, node.kernel.now)
             node.send(family.joiner, topics.LOST, family.whole, topics.ARRIVING).note = notice
 
 

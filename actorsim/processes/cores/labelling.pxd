@@ -22,4 +22,4 @@ cdef class Relabeller(Node):
     cdef Node to
 
     cdef prepare(self)
-    cdef take(self, Signal signal)
+    cdef int take(self, Signal signal) except -1

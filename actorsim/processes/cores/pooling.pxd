@@ -21,7 +21,6 @@ cdef class Holding:
     cdef double since
 
 
-@cython.locals(claim=Visit)
 cdef _give_back(Node node, Holding holding, Customer customer)
 cdef Stock _stock_of(Holding holding)
 
@@ -36,7 +35,7 @@ cdef class Stock(Node):
     cdef dict stalled
 
     cdef prepare(self)
-    cdef handle(self, Signal signal)
+    cdef int handle(self, Signal signal) except -1
     cdef _grant(self)
     @cython.locals(holding=Holding)
     cdef _stall(self, Customer customer, int sign)
@@ -52,9 +51,9 @@ cdef class Claimant(Node):
     cdef double amount
 
     cdef prepare(self)
-    @cython.locals(claim=Visit)
-    cdef take(self, Signal signal)
-    cdef handle(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
+    cdef int handle(self, Signal signal) except -1
+    cdef _let_go(self, Visit claim)
     cpdef report_totals(self, str prefix, dict metrics)
 
 
@@ -64,4 +63,4 @@ cdef class Returner(Node):
     cdef Address stock
 
     cdef prepare(self)
-    cdef take(self, Signal signal)
+    cdef int take(self, Signal signal) except -1

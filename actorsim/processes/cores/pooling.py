@@ -25,8 +25,7 @@ class Holding:
 
 
 def _give_back(node: Node, holding: Holding, customer: Customer) -> None:
-    claim = Visit.__new__(Visit)
-    claim.open(None, customer, holding.since)
+    claim = node.world.maker.visit(None, customer, holding.since)
     claim.work = holding.amount
     node.send(holding.stock, topics.RELEASE, customer, topics.FREEING).note = claim
 
@@ -61,7 +60,6 @@ class Stock(Node):
             self.in_use.shift(self.kernel.now, -int(claim.work))
         else:
             Node.handle(self, signal)
-            return
         self._grant()
         if self.claims.size > 0 and self.stalled:
             check_deadlock(self)
@@ -120,18 +118,19 @@ class Claimant(Node):
         self.amount = self.process.amount
 
     def take(self, signal: Signal) -> None:
-        claim = Visit.__new__(Visit)
-        claim.open(self, self.customer_of(signal), self.kernel.now)
+        claim = self.world.maker.visit(self, self.customer_of(signal), self.kernel.now)
         claim.work = self.amount
         self.arrived.value += 1
         self.in_system.shift(self.kernel.now, 1)
         self.send(self.stock, topics.ACQUIRE, claim.customer, topics.ARRIVING).note = claim
 
     def handle(self, signal: Signal) -> None:
-        if signal.topic is not topics.GRANTED:
+        if signal.topic is topics.GRANTED:
+            self._let_go(self.visit_of(signal))
+        else:
             Node.handle(self, signal)
-            return
-        claim = self.visit_of(signal)
+
+    def _let_go(self, claim: Visit) -> None:
         self.in_system.shift(self.kernel.now, -1)
         self.wait.add(self.kernel.now - claim.arrived)
         if claim.kind is not None:

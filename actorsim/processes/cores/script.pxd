@@ -13,8 +13,8 @@ cdef class Script(Node):
     cdef set wanted
 
     cdef prepare(self)
-    cdef handle(self, Signal signal)
-    cdef receive(self, Signal signal)
+    cdef int handle(self, Signal signal) except -1
+    cdef int receive(self, Signal signal) except -1
     cdef _pause(self)
     cdef _kept(self)
     cdef _resume(self, Signal signal)

@@ -52,6 +52,8 @@ class Script(Node):
 
     def handle(self, signal: Signal) -> None:
         name = signal.topic.name
+        if type(signal.payload) is Customer and signal.origin is not self:
+            self.fed = True
         if signal is self.timer:
             self.timer = None
             self._resume(None)
@@ -78,14 +80,10 @@ class Script(Node):
                 )
 
     def receive(self, signal: Signal) -> None:
-        if self.plain and signal.note is None:
-            if isinstance(signal.payload, Customer) and signal.origin is not self:
-                self.fed = True
-            self.handle(signal)
-        elif signal is self.timer:
+        if signal is self.timer:
             self.handle(signal)
         else:
-            self.run_handler(signal)
+            Node.receive(self, signal)
 
     def _pause(self) -> None:
         if not self.running:

@@ -26,9 +26,13 @@ cdef class Source(Node):
     cdef object replay, times
 
     cdef prepare(self)
+    cdef int handle(self, Signal signal) except -1
+    @cython.final
     @cython.locals(size=int64_t)
-    cdef handle(self, Signal signal)
-    cdef _schedule(self)
+    cdef inline int _generate(self) except -1
+    @cython.final
+    cdef inline int _schedule(self) except -1
+    cdef _follow_plan(self)
     cdef _arrive_at(self, double time)
     cdef double _next_poisson(self, Timetable rates) except? -1.0
     cdef int64_t _batch_size(self) except -1

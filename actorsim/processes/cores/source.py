@@ -76,9 +76,12 @@ class Source(Node):
     def handle(self, signal: Signal) -> None:
         if signal.topic is not topics.GENERATE:
             Node.handle(self, signal)
-            return
-        if signal.origin is not self:
+        elif signal.origin is self:
+            self._generate()
+        else:
             raise self.not_own(signal)
+
+    def _generate(self) -> None:
         size = 1 if self.batch is None else self._batch_size()
         while size > 0 and self.remaining > 0 and (self.finite is None or self._has_labels()):
             size -= 1
@@ -95,11 +98,15 @@ class Source(Node):
 
     def _schedule(self) -> None:
         if self.gaps is not None:
-            if self.remaining > 0 and not self.gaps.exhausted():
+            if self.remaining > 0 and (self.gaps.next < self.gaps.size or self.gaps.refill()):
                 gap = self.gaps.draw()
                 if self.closes == _INF or self.kernel.round(self.kernel.now + gap) <= self.closes:
                     self.send_after(self, topics.GENERATE, None, gap, topics.ARRIVING)
-        elif self.rates is not None:
+        else:
+            self._follow_plan()
+
+    def _follow_plan(self) -> None:
+        if self.rates is not None:
             self._arrive_at(self._next_poisson(self.rates))
         elif self.row < len(self.times):
             self._arrive_at(self.times[self.row])

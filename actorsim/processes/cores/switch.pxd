@@ -24,7 +24,7 @@ cdef class Switch(Node):
     cdef list branches
     cdef dict by_kind, by_port
 
-    cdef take(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
     cdef Branch _ask(self, Customer customer)
     cdef Branch _choose(self, Customer customer)
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)

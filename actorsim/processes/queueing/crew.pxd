@@ -19,9 +19,9 @@ cdef class Crew:
     cdef reset(self, double now)
     @cython.final
     cdef inline void advance(self, double now) noexcept
-    cdef occupy(self, Visit visit, double now)
+    cdef int occupy(self, Visit visit, double now) except -1
     cdef void pause(self, double now) noexcept
-    cdef release(self, Visit visit, double now)
+    cdef int release(self, Visit visit, double now) except -1
     cdef swap(self, Visit old, Visit new)
     cdef staff(self, int64_t staffed, double now)
     cdef bint failing(self, double now) except -1
@@ -45,9 +45,9 @@ cdef class FallibleCrew(Crew):
 
     cdef hire(self, int64_t number)
     @cython.locals(server=Server)
-    cdef occupy(self, Visit visit, double now)
+    cdef int occupy(self, Visit visit, double now) except -1
     @cython.locals(server=Server)
-    cdef release(self, Visit visit, double now)
+    cdef int release(self, Visit visit, double now) except -1
     @cython.locals(server=Server)
     cdef swap(self, Visit old, Visit new)
     @cython.locals(server=Server)

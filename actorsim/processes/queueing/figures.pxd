@@ -19,11 +19,11 @@ cdef class Figures:
     @cython.locals(figures=Figures)
     cdef reset(self, double now)
     cdef Figures of_kind(self, str kind)
-    cdef enter(self, double now)
-    cdef serve(self, Visit visit, double now)
-    cdef renege(self, Visit visit, double now)
-    cdef turn_away(self, bint balked)
-    cdef inline _leave(self, double now)
+    cdef int enter(self, double now) except -1
+    cdef int serve(self, Visit visit, double now) except -1
+    cdef int renege(self, Visit visit, double now) except -1
+    cdef int turn_away(self, bint balked) except -1
+    cdef inline int _leave(self, double now) except -1
     cdef dict named(self, frozenset shown)
     @cython.locals(figures=Figures, tally=Tally)
     cdef report_totals(self, str prefix, str suffix, frozenset shown, dict metrics)

@@ -66,7 +66,10 @@ class Figures:
         self.served += 1
         self.wait.add(visit.waited)
         self.sojourn.add(now - visit.arrived)
-        self.blocked.add(now - visit.finished)
+        if now == visit.finished:
+            self.blocked.count += 1  # all that adding a zero comes to
+        else:
+            self.blocked.add(now - visit.finished)
         self._leave(now)
 
     def renege(self, visit: Visit, now: float) -> None:

@@ -15,7 +15,7 @@ cdef double _INF
 cdef class Host(Node):
     cdef Figures all
     cdef Line line
-    cdef bint guarded, asks
+    cdef bint guarded, asks, by_priority, latest_first
     cdef int64_t entered, capacity, waiting_room, balk_at, impatient
     cdef Draws patience
     cdef dict present
@@ -24,31 +24,31 @@ cdef class Host(Node):
 
     cdef prepare(self)
     cdef read_rules(self)
-    cdef admit(self, Visit visit)
-    cdef dispatch(self)
+    cdef int admit(self, Visit visit) except -1
+    cdef int dispatch(self) except -1
     cdef int64_t spare(self) noexcept
-    cdef take(self, Signal signal)
+    cdef int take(self, Signal signal) except -1
+    cdef bint _passes_door(self, Signal signal, Customer customer) except -1
     @cython.final
-    cdef bint full(self) noexcept
+    cdef inline bint full(self) noexcept
     @cython.final
-    @cython.locals(visit=Visit, figures=Figures)
-    cdef Visit let_in(self, Customer customer)
+    @cython.locals(figures=Figures)
+    cdef inline Visit let_in(self, Customer customer)
     @cython.locals(offer=Visit)
     cdef Visit let_in_blocked(self)
-    cdef enqueue(self, Visit visit, double patience)
+    cdef int enqueue(self, Visit visit, double patience) except -1
     cdef Visit dequeued(self, Visit visit)
     @cython.locals(figures=Figures)
-    cdef renege(self, Visit visit)
+    cdef int renege(self, Visit visit) except -1
     @cython.locals(figures=Figures)
-    cdef let_out(self, Visit visit)
+    cdef int let_out(self, Visit visit) except -1
     cdef _close(self, Visit visit, str outcome)
     cdef _tell(self, Visit visit)
     cdef _hold(self, Visit offer)
-    @cython.locals(visit=Visit)
     cdef _turn_away(self, Customer customer, Visit offer, bint balked)
     @cython.final
     @cython.locals(figures=Figures)
-    cdef _shift_waiting(self, Visit visit, int change)
+    cdef inline int _shift_waiting(self, Visit visit, int change) except -1
     cdef Line _make_line(self)
     cdef level(self, quantity)
     cdef double load(self, bint waiting_only) except? -1.0

@@ -26,6 +26,8 @@ class Host(Node):
         self.all = Figures(self.world.began)
         self.line = self._make_line()
         self.held: deque[Visit] = deque() if rules.blocks else None  # type: ignore[assignment]
+        self.by_priority = rules.discipline == "priority"
+        self.latest_first = rules.discipline == "lifo"
         self.impatient = 0
         self.entered = 0
         recorded = self.world.visit_observers is not None and "wait" in rules.shown
@@ -73,22 +75,24 @@ class Host(Node):
 
     def take(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
-        if self.guarded or signal.note is not None:
-            offer = self.offer_of(signal)
-            full = self.full()
-            if full and (offer is None or self.held is None):
-                self._turn_away(customer, offer, False)
-                return
-            if self.all.in_system.value >= self.balk_at or (
-                self.asks and not self.process.joins(customer)
-            ):
-                self._turn_away(customer, offer, True)
-                return
-            if offer is not None and self.held is not None and (full or self.held):
-                self._hold(offer)
-                return
+        if not (self.guarded or signal.note is not None) or self._passes_door(signal, customer):
+            self.admit(self.let_in(customer))
+
+    def _passes_door(self, signal: Signal, customer: Customer) -> bool:
+        offer = self.offer_of(signal)
+        full = self.full()
+        if full and (offer is None or self.held is None):
+            self._turn_away(customer, offer, False)
+        elif self.all.in_system.value >= self.balk_at or (
+            self.asks and not self.process.joins(customer)
+        ):
+            self._turn_away(customer, offer, True)
+        elif offer is not None and self.held is not None and (full or self.held):
+            self._hold(offer)
+        else:
             self.accept(offer)
-        self.admit(self.let_in(customer))
+            return True
+        return False
 
     def full(self) -> bool:
         return (
@@ -99,8 +103,7 @@ class Host(Node):
     def let_in(self, customer: Customer) -> Visit:
         """Begin a customer's visit."""
         now = self.kernel.now
-        visit = Visit.__new__(Visit)
-        visit.open(self, customer, now)
+        visit = self.world.maker.visit(self, customer, now)
         self.entered += 1
         visit.order = self.entered
         self.all.enter(now)
@@ -165,7 +168,7 @@ class Host(Node):
     def _close(self, visit: Visit, outcome: str) -> None:
         if self.present is not None:
             visit.left = self.kernel.now
-            visit.outcome = outcome
+            visit.ending = outcome
             self.present.pop(visit, None)
             self._tell(visit)
 
@@ -185,8 +188,7 @@ class Host(Node):
         if customer.label is not None:
             self.all.of_kind(customer.label).turn_away(balked)
         if self.present is not None:
-            visit = Visit.__new__(Visit)
-            visit.open(None, customer, self.kernel.now)
+            visit = self.world.maker.visit(None, customer, self.kernel.now)
             self._close(visit, "balked" if balked else "rejected")
         self.pass_on(self.rejected, customer)
 

@@ -5,13 +5,14 @@ from actorsim.processes.customer cimport Visit
 
 
 cdef class Line:
-    cdef Py_ssize_t size, head
+    cdef Py_ssize_t size, head, mask
     cdef list slots
 
-    cdef push(self, Visit visit)
+    cdef int push(self, Visit visit) except -1
     cdef Visit pop(self)
+    cdef _grow(self)
     cdef Visit first(self)
-    cdef remove(self, Visit visit)
+    cdef int remove(self, Visit visit) except -1
 
 
 cdef bint ahead(Visit visit, Visit other) noexcept
@@ -19,17 +20,17 @@ cdef tuple _rank(Visit visit)
 
 
 cdef class RankedLine(Line):
-    cdef push(self, Visit visit)
+    cdef int push(self, Visit visit) except -1
     cdef Visit pop(self)
-    cdef remove(self, Visit visit)
+    cdef int remove(self, Visit visit) except -1
     @cython.locals(other=Visit, child=Py_ssize_t)
-    cdef _settle(self, Visit visit, Py_ssize_t hole)
+    cdef int _settle(self, Visit visit, Py_ssize_t hole) except -1
 
 
 cdef class RandomLine(RankedLine):
     cdef Stream stream
 
-    cdef push(self, Visit visit)
+    cdef int push(self, Visit visit) except -1
     @cython.locals(visit=Visit)
     cdef Visit pop(self)
 

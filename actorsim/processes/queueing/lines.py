@@ -15,20 +15,23 @@ class Line:
         self.slots: list[Any] = []
         self.size = 0
         self.head = 0
+        self.mask = -1
 
     def push(self, visit: Visit) -> None:
-        room = len(self.slots)
-        if self.size == room:
-            self.slots = self.slots[self.head :] + self.slots[: self.head] + [None] * (room or 8)
-            self.head = 0
-            room = len(self.slots)
-        self.slots[(self.head + self.size) & (room - 1)] = visit
+        if self.size > self.mask:
+            self._grow()
+        self.slots[(self.head + self.size) & self.mask] = visit
         self.size += 1
+
+    def _grow(self) -> None:
+        self.slots = self.slots[self.head :] + self.slots[: self.head] + [None] * (self.size or 8)
+        self.head = 0
+        self.mask = len(self.slots) - 1
 
     def pop(self) -> Visit:
         visit = self.slots[self.head]
         self.slots[self.head] = None
-        self.head = (self.head + 1) & (len(self.slots) - 1)
+        self.head = (self.head + 1) & self.mask
         self.size -= 1
         return visit  # type: ignore[no-any-return]
 

@@ -16,10 +16,10 @@ cdef class Store(Host):
     cdef list machines
 
     cdef prepare(self)
-    cdef handle(self, Signal signal)
+    cdef int handle(self, Signal signal) except -1
     cdef int64_t spare(self) noexcept
-    cdef admit(self, Visit visit)
-    cdef dispatch(self)
+    cdef int admit(self, Visit visit) except -1
+    cdef int dispatch(self) except -1
     cdef _give(self, Visit visit)
 
 
@@ -28,6 +28,6 @@ cdef class Puller(Station):
     cdef bint asked
 
     cdef prepare(self)
-    cdef admit(self, Visit visit)
-    cdef dispatch(self)
+    cdef int admit(self, Visit visit) except -1
+    cdef int dispatch(self) except -1
     cdef bint waits_for_clock(self) except -1

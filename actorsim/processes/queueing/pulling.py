@@ -51,12 +51,10 @@ class Store(Host):
         patience = _INF if self.patience is None else self.patience.duration(visit.customer)
         if self.asking and self.line.size == 0:
             self._give(visit)
-            return
-        if self.rules.discipline == "priority":
-            visit.key = visit.customer.rank
-        elif self.rules.discipline == "lifo":
-            visit.order = -visit.order
-        self.enqueue(visit, patience)
+        else:
+            visit.key = visit.customer.rank if self.by_priority else 0.0
+            visit.order = -visit.order if self.latest_first else visit.order
+            self.enqueue(visit, patience)
 
     def dispatch(self) -> None:
         while True:
@@ -64,7 +62,7 @@ class Store(Host):
                 self._give(self.dequeued(self.line.pop()))
             blocked = self.let_in_blocked()
             if blocked is None:
-                return
+                break
             self.admit(blocked)
 
     def _give(self, visit: Visit) -> None:
@@ -95,10 +93,9 @@ class Puller(Station):
 
     def dispatch(self) -> None:
         Station.dispatch(self)
-        if self.store is None or (self.clocked and self.change_due()):
-            return
         wanted = self.crew.idle > 0 and self.expected == 0
-        if wanted != self.asked:
+        due = self.clocked and self.change_due()
+        if wanted != self.asked and self.store is not None and not due:
             self.asked = wanted
             topic = topics.REQUEST if wanted else topics.WITHDRAW
             self.send(self.store, topic, None, topics.FREEING)

@@ -12,10 +12,12 @@ cdef class SharedStation(Station):
     cdef Signal timer
 
     cdef prepare(self)
-    cdef admit(self, Visit visit)
-    cdef dispatch(self)
-    cdef complete(self, Visit visit)
-    cdef vacate(self, Visit visit)
+    cdef int admit(self, Visit visit) except -1
+    cdef int dispatch(self) except -1
+    cdef int complete(self, Visit visit) except -1
+    cdef int vacate(self, Visit visit) except -1
+    cdef _await(self, Visit first)
+    cdef bint _join_blocked(self) except -1
     cdef _join(self, Visit visit)
     cdef _catch_up(self)
     cdef bint waits_for_clock(self) except -1

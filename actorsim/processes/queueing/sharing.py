@@ -27,11 +27,8 @@ class SharedStation(Station):
         self.dispatch()
 
     def dispatch(self) -> None:
-        while True:
-            blocked = self.let_in_blocked()
-            if blocked is None:
-                break
-            self._join(blocked)
+        while self.held is not None and self._join_blocked():
+            pass
         self._catch_up()
         size = self.sharers.size
         self.crew.advance(self.kernel.now)
@@ -42,13 +39,21 @@ class SharedStation(Station):
             self.timer = None
         if size == 0:
             self.progress = 0.0
-            return
-        first = self.sharers.first()
+        else:
+            self._await(self.sharers.first())
+
+    def _await(self, first: Visit) -> None:
         left = first.key - self.progress
         if left <= 0.0 or self.speed > 0.0:
             time = self.kernel.now + (left / self.speed if left > 0.0 else 0.0)
             self.timer = self.send_at(self, topics.READY, first.customer, time, topics.FREEING)
             self.timer.note = first
+
+    def _join_blocked(self) -> bool:
+        visit = self.let_in_blocked()
+        if visit is not None:
+            self._join(visit)
+        return visit is not None
 
     def complete(self, visit: Visit) -> None:
         self._catch_up()

@@ -20,32 +20,35 @@ cdef class Station(Host):
     cdef bint ranked, preempts, clocked, times_service
     cdef list working
     cdef dict blocked
-    cdef str discipline
+    cdef bint by_work
     cdef FallibleCrew faults
     cdef Timetable shifts
     cdef Signal next_shift
 
     cdef prepare(self)
     cdef read_rules(self)
-    cdef handle(self, Signal signal)
+    cdef int handle(self, Signal signal) except -1
     cdef int64_t spare(self) noexcept
-    cdef admit(self, Visit visit)
-    cdef dispatch(self)
+    cdef int admit(self, Visit visit) except -1
+    cdef int dispatch(self) except -1
+    cdef bint _seat_blocked(self) except -1
     cdef bint change_due(self) except -1
-    cdef complete(self, Visit visit)
+    cdef int complete(self, Visit visit) except -1
     @cython.final
-    cdef bint send_out(self, Visit visit) except -1
+    cdef inline bint send_out(self, Visit visit) except -1
     @cython.final
-    cdef draw_work(self, Visit visit)
-    cdef vacate(self, Visit visit)
+    cdef inline int draw_work(self, Visit visit) except -1
+    cdef double _work_for(self, Visit visit) except? -1.0
+    cdef int vacate(self, Visit visit) except -1
     cdef int64_t most_servers(self) except -1
     @cython.final
-    cdef bint _seat(self, Visit visit) except -1
+    cdef inline bint _seat(self, Visit visit) except -1
     @cython.final
-    cdef _start(self, Visit visit)
+    cdef inline int _start(self, Visit visit) except -1
+    cdef int _rank(self, Visit visit) except -1
     @cython.locals(last=Visit)
-    cdef _stop_working(self, Visit visit)
-    cdef _unblock(self, Visit visit)
+    cdef int _stop_working(self, Visit visit) except -1
+    cdef int _unblock(self, Visit visit) except -1
     cdef double _standing(self, Visit visit) except? -1.0
     @cython.locals(visit=Visit, weakest=Visit)
     cdef Visit _weakest(self)

@@ -22,8 +22,8 @@ class Station(Host):
     def prepare(self) -> None:
         Host.prepare(self)
         rules = self.rules
-        self.discipline = rules.discipline
-        self.ranked = rules.discipline in ("lifo", "priority", "shortest")
+        self.by_work = rules.discipline == "shortest"
+        self.ranked = self.by_priority or self.latest_first or self.by_work
         self.preempts = rules.preempt is not None
         self.shifts = None if rules.shifts is None else Timetable(rules.shifts, rules.cycle)
         self.next_shift: Signal | None = None
@@ -91,21 +91,21 @@ class Station(Host):
             self.dispatch()
 
     def dispatch(self) -> None:
-        if self.clocked and self.change_due():
-            return
-        while True:
+        while not (self.clocked and self.change_due()):
             while self.crew.idle > 0 and self.line.size > 0:
                 visit = self.dequeued(self.line.pop())
                 self.crew.occupy(visit, self.kernel.now)
                 self._start(visit)
             if self.preempts:
                 self._preempt()
-            if self.held is None:
-                return
-            blocked = self.let_in_blocked()
-            if blocked is None:
-                return
-            self._seat(blocked)
+            if self.held is None or not self._seat_blocked():
+                break
+
+    def _seat_blocked(self) -> bool:
+        visit = self.let_in_blocked()
+        if visit is not None:
+            self._seat(visit)
+        return visit is not None
 
     def change_due(self) -> bool:
         """Tell whether the staffing is about to change, so that nothing should start yet."""
@@ -120,6 +120,7 @@ class Station(Host):
             self._stop_working(visit)
         if self.send_out(visit):
             self.crew.release(visit, self.kernel.now)
+            self.world.maker.spend_visit(visit)
             self.dispatch()
 
     def send_out(self, visit: Visit) -> bool:
@@ -134,11 +135,16 @@ class Station(Host):
         return True
 
     def draw_work(self, visit: Visit) -> None:
-        if self.service is None:
-            work = draws.as_duration(self.process.service_time(visit.customer), "service_time")
+        if self.service is not None and self.service.stream is not None:
+            visit.work = self.service.stream.draw()
         else:
-            work = self.service.duration(visit.customer)
-        visit.work = visit.remaining = work
+            visit.work = self._work_for(visit)
+        visit.remaining = visit.work
+
+    def _work_for(self, visit: Visit) -> float:
+        if self.service is None:
+            return draws.as_duration(self.process.service_time(visit.customer), "service_time")
+        return self.service.duration(visit.customer)
 
     def vacate(self, visit: Visit) -> None:
         """Free what a blocked customer has held."""
@@ -153,19 +159,22 @@ class Station(Host):
         # Drawn for everyone, so that compared designs give each customer the same patience.
         patience = _INF if self.patience is None else self.patience.duration(visit.customer)
         if self.ranked:
-            if self.discipline == "priority":
-                visit.key = visit.customer.rank
-            elif self.discipline == "lifo":
-                visit.order = -visit.order
-            else:
-                self.draw_work(visit)
-                visit.key = self.kernel.round(visit.work)
+            self._rank(visit)
         if self.crew.idle > 0 and self.line.size == 0 and not (self.clocked and self.change_due()):
             self.crew.occupy(visit, self.kernel.now)
             self._start(visit)
             return False
         self.enqueue(visit, patience)
         return True
+
+    def _rank(self, visit: Visit) -> None:
+        if self.by_priority:
+            visit.key = visit.customer.rank
+        elif self.latest_first:
+            visit.order = -visit.order
+        else:
+            self.draw_work(visit)
+            visit.key = self.kernel.round(visit.work)
 
     def _start(self, visit: Visit) -> None:
         if visit.started != visit.started:
@@ -191,11 +200,12 @@ class Station(Host):
         del self.blocked[visit]
         self.let_out(visit)
         self.vacate(visit)
+        self.world.maker.spend_visit(visit)
         self.dispatch()
 
     def _standing(self, visit: Visit) -> float:
         """Return the key by which a visit in service ranks now."""
-        if self.ranked and self.discipline == "shortest":
+        if self.by_work:
             return self.kernel.round(visit.timer.time - self.kernel.now)
         return visit.key if self.ranked else 0.0
 
@@ -231,7 +241,7 @@ class Station(Host):
             self._start(first)
 
     def _outranks(self, waiting: Visit, served: Visit) -> bool:
-        if self.discipline == "lifo":
+        if self.latest_first:
             return waiting.order < served.order
         return waiting.key < served.key
 
@@ -245,7 +255,7 @@ class Station(Host):
         self.kernel.cancel(visit.timer)
         visit.timer.note = None
         self._stop_working(visit)
-        if self.discipline == "shortest":
+        if self.by_work:
             if visit.work < 0.0:
                 self.draw_work(visit)
             visit.key = self.kernel.round(visit.remaining)
