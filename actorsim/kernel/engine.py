@@ -82,11 +82,15 @@ class Kernel:
 
     def leave(self, address: Address) -> None:
         """Take a process out, with the signals that it was still to get."""
-        for signal in in_order(self.scheduler.signals(address)):
-            self.cancel(signal)
-        del self.directory[address.name]
-        self.free_indices.append(address.index)
-        address.index = -1
+        # An observer of the cancelling may send it more, or retire it first.
+        while address.index >= 0:
+            signals = self.scheduler.signals(address)
+            for signal in in_order(signals):
+                self.cancel(signal)
+            if not signals:
+                del self.directory[address.name]
+                self.free_indices.append(address.index)
+                address.index = -1
 
     def round(self, time: float) -> float:
         """Round a time to the resolution."""
@@ -226,6 +230,9 @@ class Kernel:
         """Let time pass to an instant before which no signal is pending."""
         if not self.stopped and time > self.now:
             self.now = time
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Kernel":
+        raise TypeError("signals and customers can be copied only with their whole simulation")
 
     def _loop(self, once: bool) -> None:
         scheduler = self.scheduler

@@ -113,6 +113,9 @@ class Signal:
         """The id of the signal that was being handled when this one was sent, if any."""
         return self.cause_id if self.cause_id else None
 
+    def __copy__(self) -> "Signal":
+        return self  # a twin would claim this one's place in the scheduler
+
     def __repr__(self) -> str:
         route = f"{self.sender_name or 'outside'} -> {self.receiver_name}"
         return f"<signal {self.id} at t={format_time(self.time)}: {route}: {self.name}>"

@@ -72,6 +72,9 @@ class Customer:
             self.ties = []
         self.ties.append(tie)
 
+    def __copy__(self) -> "Customer":
+        raise TypeError("a customer can't be copied. Use Process.new_customer, or a Fork.")
+
     def __repr__(self) -> str:
         return f"<customer {self.id}{'' if self.label is None else ': ' + self.label}>"
 
