@@ -138,6 +138,9 @@ cdef class CompiledScheduler(Scheduler):
 
     def __setstate__(self, state):
         cdef Signal signal
+        for signal in state[0]:
+            if signal is None or signal.target is None or signal.target.index < 0:
+                raise TypeError("signals can be copied only with their whole simulation")
         for signal in sorted(state[0], key=attrgetter("time", "priority", "id")):
             self.insert(self.adopt(signal))
         for signal in state[1]:

@@ -20,6 +20,8 @@ from actorsim.processes.declarations import Wire
 if TYPE_CHECKING:
     from actorsim.network.network import Entry, Network
 
+_WIRES_PER_NODE = 4
+
 
 def expand(network: "Network", limits: Limits) -> Blueprint:
     """Make and check the blueprint of a network."""
@@ -64,6 +66,7 @@ class _Expansion:
         for name, template in self.nodes.items():
             if id(template) not in resolved:
                 resolved[id(template)] = self._resolve(name, template)
+            self._foresee_wires(len(edges) + len(resolved[id(template)][1]), f"[nodes.{name}] ")
             edges += [(name, port, target) for port, target in resolved[id(template)][1]]
         nodes = {name: resolved[id(template)][0] for name, template in self.nodes.items()}
         shared = tuple(value for value, owners in self.owners.values() if len(owners) > 1)
@@ -77,6 +80,14 @@ class _Expansion:
             raise InputError(
                 f"[nodes.{name[:200]}] takes the network past {self.limits.nodes:,} nodes. "
                 'If that is meant, raise the limit "nodes".'
+            )
+
+    def _foresee_wires(self, wires: int, place: str) -> None:
+        most = _WIRES_PER_NODE * self.limits.nodes
+        if wires > most:
+            raise InputError(
+                f"{place}takes the network past {most:,} wires. If that is meant, raise the limit "
+                f'"nodes", which allows {_WIRES_PER_NODE} wires each.'
             )
 
     def _build(
@@ -150,6 +161,7 @@ class _Expansion:
                 followed += (
                     self._look_up(member) if isinstance(member, Wire) else [self._follow(member)]
                 )
+                self._foresee_wires(len(followed), "")
             return followed if isinstance(value, list) else tuple(followed)
         return value
 

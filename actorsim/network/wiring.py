@@ -85,6 +85,8 @@ def _too_fine(template: Any, resolution: float) -> Iterator[tuple[str, float]]:
         for each in value.values() if isinstance(value, Mapping) else [value]:
             if isinstance(each, Distribution) and _distorted(each, resolution):
                 yield key, each.mean
+    if 0 < (getattr(template, "cycle", None) or 0) < 10 * resolution:
+        yield "cycle", template.cycle
     for _, rate in (template.rates or ()) if isinstance(template, Generator) else ():
         if rate * resolution > 0.1:
             yield "rates", 1 / rate

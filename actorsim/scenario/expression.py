@@ -17,6 +17,7 @@ from actorsim.scenario.messages import quoted
 MAX_LENGTH = 100_000
 MAX_DEPTH = 100
 MAX_ITEMS = 5_000_000
+MAX_ITEMS_IN_ALL = 20_000_000
 
 CONSTANTS: dict[str, object] = {"inf": math.inf, "true": True, "false": False}
 MATHS: dict[str, Callable[..., float]] = {
@@ -85,6 +86,7 @@ class Evaluator:
         # Lists of parameters that are lists share their parts, so they can be tiny here and vast
         # when copied. Each list is kept beside its full size so that its id stays its own.
         self._sizes: dict[int, tuple[object, int]] = {}
+        self._items_used = 0
 
     def __call__(self, text: str) -> Any:
         try:
@@ -110,7 +112,7 @@ class Evaluator:
                 value = self._look_up(name)
                 if isinstance(value, Words):
                     raise InputError(value.problem)
-                return value
+                return self._counted(value)
             case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
                 return _calculate(node, _OPERATORS[type(sign)], self._value(operand, depth))
             case ast.BinOp(op=ast.BitXor()):
@@ -125,7 +127,7 @@ class Evaluator:
             case ast.Dict():
                 return self._table(node, depth)
             case ast.Call(func=ast.Name(id=name)):
-                return self._call(name, node, depth)
+                return self._counted(self._call(name, node, depth))
         raise InputError(
             f"{_show(node)} is not allowed. An expression has numbers, arithmetic, lists, "
             "parameters and calls such as exponential(mean=2)."
@@ -142,6 +144,17 @@ class Evaluator:
             raise InputError(f"the list holds more than the limit of {MAX_ITEMS:,} values")
         self._sizes[id(items)] = items, size
         return items
+
+    def _counted(self, value: Any) -> Any:
+        # Whoever uses a list copies it, so one long list can be made to fill the memory.
+        if isinstance(value, list | dict):
+            self._items_used += self._sizes.get(id(value), (value, len(value)))[1]
+            if self._items_used > MAX_ITEMS_IN_ALL:
+                raise InputError(
+                    f"the scenario's lists, counted each time that they are used, hold more than "
+                    f"the limit of {MAX_ITEMS_IN_ALL:,} values"
+                )
+        return value
 
     def _table(self, node: ast.Dict, depth: int) -> Any:
         table = {}

@@ -8,6 +8,8 @@ from actorsim.errors import InputError
 from actorsim.scenario.expression import CONSTANTS, Evaluator, Words, name_key
 from actorsim.scenario.messages import quoted
 
+MAX_PARAMETERS = 1000
+
 _FORMULA = re.compile(r"\s*\w+\(|[^*+]*[*+]|\s*[\[(]")
 
 
@@ -21,6 +23,8 @@ class Parameters(Mapping[str, Any]):
     def __init__(
         self, written: Mapping[str, Any], functions: Mapping[str, Callable[..., object]]
     ) -> None:
+        if len(written) > MAX_PARAMETERS:
+            raise InputError(f"[parameters] has more than the limit of {MAX_PARAMETERS:,} entries")
         for name in written:
             if not name.isidentifier() or name in CONSTANTS:
                 raise InputError(

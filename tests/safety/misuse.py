@@ -247,7 +247,7 @@ class Round:
             *[(setattr, [one, setting, pick([1, 2, 3, math.inf])], {})] * 4,
             (setattr, [customer, pick(["kind", "priority"]), pick(["w", 2])], {}),
             (read_everything, [thing], {}),
-            (pick([repr, copy.copy, copy.deepcopy, pickle.dumps]), [thing], {}),
+            (pick([repr, copy.copy, copy.deepcopy, unpickled]), [thing], {}),
             (lambda each: hasattr(each, "cancel") and each.cancel(), [thing], {}),
             (sim.send, [one.name, name, customer], {"after": 0, "priority": 0}),
             (pick([sim.state, sim.__getitem__]), [one.name], {}),
@@ -266,6 +266,10 @@ class Reentrant:
         ROUND.budget += 1
         ROUND.meddle()
         return 1.0
+
+
+def unpickled(thing):
+    return pickle.loads(pickle.dumps(thing))
 
 
 def read_everything(thing):

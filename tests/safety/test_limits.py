@@ -64,13 +64,25 @@ def node(name, type, **settings):
 
 
 DOUBLING = "".join(f'p{n + 1} = "[p{n}, p{n}]"\n' for n in range(60))
-CHAIN = "".join(f'p{n} = "p{n + 1}"\n' for n in range(5000))
+CHAIN = "".join(f'p{n} = "p{n + 1}"\n' for n in range(900))
+USES = "".join(f'u{n} = "[big]"\n' for n in range(900))
+MANY = "".join(f"p{n} = 1\n" for n in range(1001))
 FILES = {
     "power": (parameter("9 ** 9 ** 9 ** 9"), "too large"),
     "long expression": (parameter("1+" * 100_000 + "1"), "100,000 characters"),
     "deep expression": (parameter("-" * 50_000 + "1"), "100 levels"),
     "lists that double": (f"[parameters]\np0 = 1\n{DOUBLING}{DOOR}", "5,000,000 values"),
-    "chain of parameters": (f"[parameters]\n{CHAIN}p5000 = 1\n{DOOR}limit = 'p0'", "deep"),
+    "chain of parameters": (f"[parameters]\n{CHAIN}p900 = 1\n{DOOR}limit = 'p0'", "deep"),
+    "list used often": (f"[parameters]\nbig = {[0] * 30_000}\n{USES}{DOOR}", "20,000,000 values"),
+    "parameters": (f"[parameters]\n{MANY}{DOOR}", "1,000 entries"),
+    "wires": (
+        node("split", "Router", to="exit", count=10**4) + node("exit", "Sink", count=10**4),
+        "split.*4,000,000 wires",
+    ),
+    "tiny cycle": (
+        node("desk", "Queue", service=1, shifts=[[0, 1], [1e-13, 0]], cycle=2e-13),
+        "desk.*cycle.*resolution",
+    ),
     "deep list": ("x = " + "[" * 100_000, "32 levels"),
     "long key": ("a" + ".a" * 100_000 + " = 1", "32 parts"),
     "count": (DOOR + "count = 1_000_000_000_000", r"door.*1,000,000.*\"nodes\""),
@@ -139,9 +151,9 @@ RUNS = {
         "desk",
     ),
     "vast batch": (
-        DOOR + 'batch = 1_000_000_000_000\nto = "desk"\n' + node("desk", "Queue", service=1),
+        DOOR + "batch = 1e14",
         "customers",
-        "desk|door",
+        "door",
     ),
     "signals that multiply": (
         'imports = ["own.py"]\n' + node("rabbit", "Rabbit"),

@@ -66,6 +66,27 @@ sim.run(0)
 for signal in dict(sim.process_list())["desk"]:
     refused(lambda: sim["agent"].reschedule(signal, after=1), "built-in")
 """,
+    "copying a signal or a customer": """
+import copy
+sim = simulation()
+agent, signal = sim["agent"], sim.send("agent", "go", after=2)
+assert [agent.cancel(each) for each in (copy.copy(signal), signal)] == [True, False]
+for duplicate, thing in [(copy.deepcopy, signal), (copy.copy, agent.new_customer())]:
+    with pytest.raises(TypeError, match="copied"):
+        duplicate(thing)
+""",
+    "sending to a process while it retires": """
+class Nag(Observer):
+    def cancelled(self, signal, time, cause):
+        if signal.payload:
+            sim.send("agent", "go", after=1)
+net = Network()
+net.add("agent", Agent())
+sim = Simulation(net, observers=[Nag()])
+sim.send("agent", "go", "first", after=1)
+sim["agent"].retire()
+assert sim.process_list() == []
+""",
     "changing a queue while it chooses": """
 class Fickle(Queue):
     def next_customer(self, waiting):

@@ -139,6 +139,11 @@ class Source(Node):
         size = self.batch.draw()
         if not 0.0 <= size < 1e18:
             raise SimulationError(f"a batch can't have {size:g} customers")
+        if min(size, self.remaining) > self.world.most_inside:
+            raise SimulationError(
+                f"a batch of {size:,.0f} is more than the {self.world.most_inside:,} customers "
+                'allowed at once. If that is meant, raise the limit "customers".'
+            )
         return int(size)
 
     def _has_labels(self) -> bool:
