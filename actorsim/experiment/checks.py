@@ -41,7 +41,8 @@ def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool)
             f"the precision was not reached within {point.replications:,} replications: "
             f"{_some(reached)}. Raise max_replications."
         )
-    if off := [name for name in point.metrics.exact if point[name].disagrees]:
+    exact = point.metrics.exact if point.settings.batches or point.replications > 1 else ()
+    if off := [name for name in exact if point[name].disagrees]:
         yield f"theory disagrees with {_some(off)}. The warm-up or the run may be too short."
     told = Counter(text for each in chunk.extras.values() for text in each.warnings)
     for text, count in list(told.items())[:20]:
@@ -94,7 +95,8 @@ def _growth(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
 
 
 def _mean(point: Point, name: str) -> float:
-    return float(point.metrics.column(name).mean()) if name in point else math.nan
+    values: list[float] = point.metrics.column(name).tolist() if name in point else [math.nan]
+    return sum(values) / len(values)
 
 
 def _leftovers(point: Point) -> Iterator[str]:

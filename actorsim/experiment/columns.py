@@ -1,8 +1,8 @@
 """The outcomes of successive replications, held as one column of numbers for each metric."""
 
-import re
 from array import array
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import filterfalse
 
 import attrs
 import numpy as np
@@ -13,7 +13,6 @@ from actorsim.stats.ledger import Amount
 Array = NDArray[np.float64]
 
 _SUMS = (int, Amount)
-_SHARE = re.compile(r"(.*\.share)\[(-?\d+(?:\.\d+)?)?.*\]")
 
 
 @attrs.frozen(eq=False)
@@ -117,7 +116,7 @@ class Rows:
         debuts: dict[str, int] = {}
         blocks = []
         for layout, (places, values) in self._layouts.items():
-            debuts.update([(name, places[0]) for name in layout if name not in debuts])
+            debuts |= dict.fromkeys(filterfalse(debuts.__contains__, layout), places[0])
             blocks.append((layout, places, np.array(values).reshape(len(places), len(layout)).T))
         counts = frozenset(self._counts)
         table = _combine(debuts, blocks, self._size, counts)
@@ -170,14 +169,19 @@ def _combine(
     return values
 
 
-def reading_order(names: Sequence[str]) -> list[int]:
-    """Return the places of names, with the shares of one level together and in rising order."""
-    families: dict[str, int] = {}
-    keys = []
-    for place, name in enumerate(names):
-        share = _SHARE.fullmatch(name) if is_share(name) else None
-        if share is None:
-            keys.append((place, 0.0))
-        else:
-            keys.append((families.setdefault(share[1], place), float(share[2] or "inf")))
-    return sorted(range(len(names)), key=keys.__getitem__)
+def reading_order(debuts: Mapping[str, int]) -> Iterator[str]:
+    """Yield the names, with the shares that only later replications had behind the lower ones."""
+    late: dict[str, list[str]] = {}
+    for name, debut in debuts.items():
+        if debut and is_share(name):
+            late.setdefault(name.rpartition(".share[")[0], []).append(name)
+    previous = ""
+    for name, debut in debuts.items():
+        level = name.rpartition(".share[")[0]
+        if not (debut and level):
+            if level != previous and previous in late:
+                yield from late.pop(previous)
+            previous = level
+            yield name
+    for names in late.values():
+        yield from names

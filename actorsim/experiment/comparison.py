@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from actorsim.errors import InputError, suggest
-from actorsim.experiment.estimate import Estimate, plus_minus
+from actorsim.experiment.estimate import ROUNDING, Estimate, plus_minus
 from actorsim.experiment.point import Point, format_value, label_of
 from actorsim.stats.intervals import corrected
 
@@ -104,4 +104,6 @@ def _difference(point: Point, base: Point, metric: str, confidence: float) -> Es
     ours, theirs = point.metrics.column(metric), base.metrics.column(metric)
     shared = min(len(ours), len(theirs))
     with np.errstate(invalid="ignore"):
-        return Estimate.of(ours[:shared] - theirs[:shared], confidence)
+        differences = ours[:shared] - theirs[:shared]
+        differences[np.abs(differences) < ROUNDING * np.abs(theirs[:shared])] = 0
+    return Estimate.of(differences, confidence)

@@ -12,6 +12,9 @@ from actorsim.experiment.columns import Array, Chunk, reading_order
 from actorsim.stats.intervals import corrected, interval
 from actorsim.text import format_number
 
+ROUNDING = 1e-12
+"""Figures that differ by a smaller share do so only through floating-point arithmetic."""
+
 
 class UnknownMetricError(InputError, KeyError):
     """No metric has that name."""
@@ -27,6 +30,8 @@ def unknown_metric(name: object, known: Sequence[str]) -> UnknownMetricError:
 
 def plus_minus(mean: float, half_width: float) -> tuple[str, str]:
     """Write a mean and its half-width, with no more digits than the half-width supports."""
+    if half_width < ROUNDING * abs(mean):
+        half_width = 0
     if not 0 < half_width < math.inf:
         return format_number(mean, 6 if half_width == 0 else 4), "0" if half_width == 0 else ""
     decimals = max(0, 1 - math.floor(math.log10(half_width)))
@@ -108,8 +113,8 @@ class Metrics(Mapping[str, Estimate]):
     """Estimates by name, worked out when asked for: a large network has millions."""
 
     def __init__(self, chunk: Chunk, confidence: float, exact: Mapping[str, float]) -> None:
-        names = list(chunk.debuts)
-        self._rows = {names[row]: row for row in reading_order(names)}
+        self._debuts = chunk.debuts
+        self._rows = {name: row for row, name in enumerate(chunk.debuts)}
         self._values = chunk.values
         self._counts = chunk.counts
         self._confidence = confidence
@@ -137,7 +142,7 @@ class Metrics(Mapping[str, Estimate]):
         return name in self._rows
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._rows)
+        return reading_order(self._debuts)
 
     def __len__(self) -> int:
         return len(self._rows)

@@ -21,7 +21,6 @@ class Lane:
         self.key = f"{'pilot' if task.pilot else 'point'} {point}"
         self.count = 0
         self.finished = False
-        self.precise = False
         self._inspect = inspect
         self._parts: list[Chunk] = []
         self._early: list[Outcome] = []
@@ -33,6 +32,11 @@ class Lane:
         }
         self._absent: dict[str, float] = {}  # what a replication without the metric counts as
 
+    @property
+    def precise(self) -> bool:
+        """Whether every precision holds now."""
+        return all(rule.streak for rule in self._rules.values())
+
     def wanted(self) -> int:
         """Return how many replications it will take, as far as can be told."""
         settings = self.task.settings
@@ -40,8 +44,8 @@ class Lane:
             return self.count
         if not self._rules or self.count < settings.least:
             return settings.least
-        shortfall = min(max(rule.shortfall() for rule in self._rules.values()), 1e9)
-        return min(settings.most, max(self.count + 1, math.ceil(self.count * shortfall)))
+        more = max(1, *(rule.needed() for rule in self._rules.values()))
+        return min(settings.most, self.count + more)
 
     def offer(self, size: int, slack: int = 0) -> range:
         """Return up to `size` numbers that nobody has taken, to be passed to `claim`.
@@ -96,7 +100,7 @@ class Lane:
             chunk = chunk.part(chunk.first, self._follow(chunk))
         self._parts.append(chunk)
         self.count = chunk.end - 1
-        self.finished = self.precise or self.count >= self.task.settings.most
+        self.finished |= self.count >= self.task.settings.most
 
     def _follow(self, chunk: Chunk) -> int:
         """Feed the stopping rules, and return the first number that is not needed."""
@@ -114,7 +118,7 @@ class Lane:
                     rule.add(columns[name][place] if name in columns else self._absent[name])
                 elif number >= max(least, 100) or number == self.task.settings.most:
                     raise unknown_metric(name, list(chunk.debuts))
-            if number >= least and all(rule.shortfall() <= 1 for rule in self._rules.values()):
-                self.precise = True
+            if number >= least and all(rule.met for rule in self._rules.values()):
+                self.finished = True
                 return number + 1
         return chunk.end

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain, zip_longest
 
 from actorsim.experiment.columns import is_share
 from actorsim.experiment.point import Point
@@ -18,7 +19,9 @@ _IF_NOT_ZERO = (
     *("rejected", "balked", "reneged", "inside", "loss", "abandonment"),
     *("blocked.mean", "reneged_wait.mean", "wait.p95", "wait.max"),
 )
-_LOSSES = ("loss", "abandonment")
+_HEADLINES = ("wait.mean", "utilisation", "loss", "abandonment", "lifetime.mean", "value.mean")
+_ENDINGS = (".mean", ".rate", ".utilisation", ".loss", ".abandonment")
+_BUILT_IN = (*_ORDER, "busy_period", "lifetime", "down", "held", "in_use", "size")
 _COLUMNS = 4
 
 
@@ -67,21 +70,27 @@ def headline(points: Sequence[Point]) -> list[str]:
     if settings.precision:
         return list(settings.precision)
     first = points[0]
-    ranked = []
+    custom: list[str] = []
+    sorts: dict[str, list[tuple[float, str]]] = {rest: [] for rest in _HEADLINES}
     for name in first.metrics:
-        if name.endswith((".mean", ".utilisation", ".loss", ".abandonment")):
+        if name.endswith(_ENDINGS) and all(name in point for point in points):
             node, rest = first.shape.split(name)
-            queue = f"{node}.queue_length.mean" in first
-            if rest == "wait.mean" or (rest in _LOSSES and any(_ever(p, name) for p in points)):
-                ranked.append((1, name))
-            elif rest in ("utilisation", "lifetime.mean", "value.mean"):
-                ranked.append((2 if rest == "utilisation" else 3, name))
-            elif not queue and rest not in _LOSSES and "[" not in rest:
-                ranked.append((4 if rest == "in_system.mean" else 0, name))
-    shared = (name for _, name in sorted(ranked, key=lambda entry: entry[0]))
-    return [name for name in shared if all(name in point for point in points)][:_COLUMNS] or [
-        name for name in first.metrics if not is_share(name)
-    ][:_COLUMNS]
+            if rest in sorts and (rest != "value.mean" or first.shape.nodes.get(node) == "Measure"):
+                weighed = f"{node}.count" if rest == "lifetime.mean" else name
+                if (size := max(_size(point, weighed) for point in points)) > 0:
+                    sorts[rest].append((-size, name))
+            elif rest.partition(".")[0].partition("[")[0] not in _BUILT_IN:
+                custom.append(name)
+    # The greatest of each sort, such as the longest wait, comes before the second of any.
+    rounds = zip_longest(*([name for _, name in sorted(group)] for group in sorts.values()))
+    likely = [*custom, *filter(None, chain.from_iterable(rounds))]
+    return (likely or [name for name in first.metrics if not is_share(name)])[:_COLUMNS]
+
+
+def _size(point: Point, name: str) -> float:
+    values: list[float] = point.metrics.column(name).tolist() if name in point else []
+    seen = [value for value in values if value == value]
+    return sum(seen) / len(seen) if seen else 0.0
 
 
 def _ever(point: Point, name: str) -> bool:

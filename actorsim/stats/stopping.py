@@ -7,8 +7,12 @@ import attrs
 from actorsim.stats.intervals import t_quantile
 
 LEAST = 30
-"""A rule that may stop sooner too often stops on a variance that is small by luck. With waits,
-which are skewed, the mean is then low as well, and the interval misses."""
+STREAK = 20
+"""How many replications in a row a precision must hold for.
+
+Stopping the first time that it does favours a variance that is small by luck. With waits, which
+are skewed, the mean is then low as well, and 95% intervals cover little over 93% of the time.
+"""
 LEAST_IF_CONSTANT = 100
 """A rare event may be 0 in the first dozens of replications, which is no proof of precision."""
 
@@ -38,6 +42,18 @@ class StoppingRule:
     count: int = 0
     mean: float = 0.0
     squares: float = 0.0
+    streak: int = 0
+
+    @property
+    def met(self) -> bool:
+        """Whether the precision has held for long enough."""
+        return self.streak >= STREAK
+
+    def needed(self) -> int:
+        """Return about how many more values it will take."""
+        return (
+            max(0, math.ceil(self.count * (min(self.shortfall(), 1e9) - 1))) + STREAK - self.streak
+        )
 
     def add(self, value: float) -> None:
         """Take the next replication's value; NaN stands for no observation."""
@@ -46,6 +62,7 @@ class StoppingRule:
             step = value - self.mean
             self.mean += step / self.count
             self.squares += step * (value - self.mean)
+            self.streak = self.streak + 1 if self.shortfall() <= 1 else 0
 
     def shortfall(self) -> float:
         """Return about how many times the values so far are needed: 1 or less is enough."""

@@ -1,6 +1,6 @@
 """How often do 95% intervals hold the true M/M/1 wait? Each seed is one whole experiment.
 
-python tests/benchmarks/interval_coverage.py [--seeds 1000] [--jobs 2]
+python tests/benchmarks/interval_coverage.py [--seeds 1000] [--jobs 2] [--method WORD]
 """
 
 import argparse
@@ -43,12 +43,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--method", default="", help="only the method with this word in its name")
     options = parser.parse_args()
     rows = [["load", "method", "covered", "half-width", "bias", "warned", "values"]]
     missed = False
     with ProcessPoolExecutor(options.jobs) as pool:
         for load, length in LENGTHS.items():
             for name, settings in methods(length).items():
+                if options.method not in name:
+                    continue
                 seeds = range(1, options.seeds + 1)
                 outcomes = pool.map(partial(experiment, load, settings), seeds, chunksize=10)
                 *shares, values = map(statistics.fmean, zip(*outcomes, strict=True))

@@ -3,6 +3,7 @@
 python tests/benchmarks/overhead.py
 """
 
+import resource
 import statistics
 import subprocess
 import sys
@@ -33,19 +34,15 @@ def share_beside_simulating():
     return statistics.median_low(shares)
 
 
-def memory_growth():
-    """Return the bytes that each further replication adds to the peak, and those of its result."""
-    code = (
-        "import resource, sys; from actorsim import load; "
-        "result = load(sys.argv[1]).run(replications=int(sys.argv[2])); "
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, len(result.metrics))"
-    )
+def peak_memory():
+    """Return the peak in MB after 100 replications and after 10,000, with results thrown away."""
+    scenario = load(SCENARIOS / "bank.toml")
     peaks = []
-    for count in (100, REPLICATIONS):
-        command = [sys.executable, "-c", code, SCENARIOS / "bank.toml", str(count)]
-        peak, metrics = map(int, subprocess.check_output(command).split())
-        peaks.append(peak * (1 if sys.platform == "darwin" else 1024))
-    return (peaks[1] - peaks[0]) / (REPLICATIONS - 100), 8 * metrics
+    for seed in range(REPLICATIONS // 100):
+        scenario.run(replications=100, seed=seed)
+        peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return peaks[0] / unit, peaks[-1] / unit
 
 
 def start_up():
@@ -60,13 +57,15 @@ def start_up():
 
 
 def main():
-    growth, held = memory_growth()
-    print(f"peak memory grows {growth:.0f} bytes a replication; its figures are {held} bytes")
+    first, last = peak_memory()
+    print(
+        f"peak memory {first:.1f} MB after 100 replications, {last:.1f} MB after {REPLICATIONS:,}"
+    )
     share, whole = share_beside_simulating()
     print(f"{REPLICATIONS:,} days of the bank: {whole:.2f} s, set-up and summary {share:.0%} (33%)")
     ours, numpy = start_up()
     print(f"actorsim run {ours:.3f} s, import numpy {numpy:.3f} s: {ours / numpy:.2f}× (3×)")
-    return int(share > 1 / 3 or ours > 3 * numpy)
+    return int(last > 1.05 * first or share > 1 / 3 or ours > 3 * numpy)
 
 
 if __name__ == "__main__":

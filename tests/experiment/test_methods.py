@@ -89,9 +89,10 @@ def half_width(values):
     return stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
 
 
-def test_precision_stops_at_the_first_replication_that_meets_it():
+def test_precision_stops_once_it_has_held_for_twenty_replications():
     values = dice().run(replications=400)["dice.value.mean"].values
-    expected = next(count for count in range(30, 400) if half_width(values[:count]) <= 0.15)
+    holds = {count: half_width(values[:count]) <= 0.15 for count in range(2, 400)}
+    expected = next(n for n in range(30, 400) if all(holds[n - back] for back in range(20)))
     result = dice().run(precision={"dice.value.mean": 0.15})
     assert result["dice.value.mean"].values == values[:expected]
 
@@ -114,7 +115,7 @@ def test_precision_makes_the_least_number_and_keeps_to_the_budget():
 
 def test_precision_of_a_rare_count_includes_the_replications_without_it():
     high = dice().run(precision="dice.high=0.03")["dice.high"]
-    assert half_width(high.values) <= 0.03 < half_width(high.values[:-1])
+    assert half_width(high.values[:-19]) <= 0.03 < half_width(high.values[:-20])
 
 
 def test_failure_beyond_the_stop_does_not_count():

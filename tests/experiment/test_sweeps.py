@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy import stats
-from small_models import BANK, bank, dice
+from small_models import BANK, bank, dice, network
 
-from actorsim import run
+from actorsim import Delay, Generator, Queue, Sink, beta, exponential, run, uniform
 from actorsim.errors import InputError, SimulationError
 
 WAIT = "clerks.wait.mean"
@@ -73,9 +73,39 @@ def test_best_point_as_baseline_is_corrected_for_every_pair(scenario):
 
 
 def test_difference_within_chance_is_not_called_one():
-    result = bank().run(until=420, replications=5, sweep={"clerks.discipline": ["fifo", "lifo"]})
+    alike = [uniform(0, 4), beta(1, 1, 0, 4)]
+    result = bank().run(until=420, replications=5, sweep={"clerks.service": alike})
     assert result.compare("clerks.wait.mean")[0].words.startswith("no clear difference")
     assert result.compare("door.generated")[0].verdict == "same"
+
+
+def test_rounding_error_is_no_difference():
+    def model(wait):
+        return network(
+            source=Generator(times=[0.1], to="first"),
+            first=Delay(delay=wait, to="second"),
+            second=Delay(delay=0.2),
+        )
+
+    result = run(model, sweep={"wait": [0, 0.7]}, replications=3)
+    assert len({point["second.sojourn.mean"].mean for point in result.points}) == 2
+    assert result.compare("second.sojourn.mean")[0].verdict == "same"
+
+
+def test_sweep_shows_the_greatest_figure_of_each_sort_by_default():
+    net = network(
+        source=Generator(interarrival=exponential(mean=1), to="quick"),
+        quick=Queue(service=0.2, to="walk"),
+        walk=Delay(delay=3, to="slow"),
+        slow=Queue(service=0.8, to="exit"),
+        exit=Sink(),
+    )
+    assert net.run(until=200, sweep={"walk.delay": [1, 2]}).headline == [
+        "slow.wait.mean",
+        "slow.utilisation",
+        "exit.lifetime.mean",
+        "quick.wait.mean",
+    ]
 
 
 def test_single_runs_give_no_verdict(scenario):

@@ -87,7 +87,7 @@ def test_stopping_rule_keeps_its_coverage():
     for seed in range(1500):
         values = np.random.default_rng(seed).normal(1, 0.1, 200)
         rule = StoppingRule(Precision(0.04, relative=True), 0.95)
-        while rule.count < LEAST or rule.shortfall() > 1:
+        while rule.count < LEAST or not rule.met:
             rule.add(values[rule.count])
         mean, half_width, _ = interval(values[: rule.count], 0.95)
         assert half_width <= 0.04 * mean
