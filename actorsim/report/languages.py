@@ -1,9 +1,13 @@
 """An outline in the languages of Graphviz and Mermaid, which do their own layout."""
 
+import re
 from collections.abc import Iterator
 
 from actorsim.report.outline import Box, Outline
 from actorsim.report.words import legible
+
+# Within a word, "_", "." and "-" mean nothing to Markdown.
+_MARK = re.compile(r"""[!"#$&'*+/:;<=>?@\\^`{|}~]|%(?! )|(?<![^\W_])[_.-]|[_.-](?![^\W_])""")
 
 
 def as_dot(outline: Outline, title: str) -> str:
@@ -75,11 +79,6 @@ def _dot(*lines: str) -> str:
 
 def _mermaid(*lines: str) -> str:
     """Quote lines, with a code for each mark that Mermaid might read as HTML or Markdown."""
-
-    def spelt(line: str) -> str:
-        return "".join(
-            char if char.isalnum() or char in " ,()[]" or not char.isascii() else f"#{ord(char)};"
-            for char in legible(line)
-        )
-
-    return '"' + "<br>".join(map(spelt, lines)) + '"'
+    # Mermaid finds mathematics between "$$" even in codes, so an unseen joiner keeps them apart.
+    spelt = (_MARK.sub(lambda mark: f"#{ord(mark[0])};", legible(line)) for line in lines)
+    return '"' + re.sub("#36;(?=#36;)", "#36;#8288;", "<br>".join(spelt)) + '"'

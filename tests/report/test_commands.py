@@ -95,7 +95,7 @@ def test_draw_takes_the_format_from_the_name(cli, tmp_path, options, start):
     assert cli("draw", "bank.toml", "--set", "staff=4", *options.split()) == (0, "", "")
     text = (tmp_path / options.split()[-1]).read_text(encoding="utf-8")
     assert text.startswith(start)
-    assert "50% load" in text.replace("#37;", "%")
+    assert "50% load" in text
 
 
 def test_draw_refuses_a_name_that_tells_no_format(cli, tmp_path):

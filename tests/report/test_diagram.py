@@ -204,7 +204,7 @@ def test_in_any_network_boxes_keep_apart_and_wires_go_around_them(edges):
 
 @pytest.fixture
 def awkward_network(network):
-    names = ['<b>"x" \\N', "end", "$a$ &amp; 診", "`#35;`|"]
+    names = ['<b>"x" \\N', "end", "$$a$$ &amp; 診", "_a_b_", "`#35;`|"]
     nodes = {name: Queue(service=1, to=after) for name, after in pairwise([*names, None])}
     return names, network(door=eight(names[0]), **nodes)
 
@@ -225,6 +225,8 @@ def test_graphviz_reads_the_names_as_they_are(awkward_network):
 def test_mermaid_gets_codes_for_its_marks(awkward_network):
     drawing = report.draw(awkward_network[1], "mermaid")
     assert '"#60;b#62;#34;x#34; #92;N<br>Queue' in drawing
+    assert '"#36;#8288;#36;a#36;#8288;#36; #38;amp#59; 診<br>' in drawing
+    assert '"#95;a_b#95;<br>' in drawing
     assert '"#96;#35;35#59;#96;#124;<br>Queue' in drawing
 
 
