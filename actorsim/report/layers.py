@@ -231,7 +231,8 @@ def _pack(column: Sequence[Item], wishes: Sequence[tuple[float, float]]) -> None
 
 def _distance(upper: Item, lower: Item) -> float:
     """Return the least distance between the middles of two neighbours."""
-    gap = 16 if min(upper.height, lower.height) > _LABEL_HEIGHT else 6 if lower.height else 12
+    heights = upper.height, lower.height
+    gap = 16 if min(heights) > _LABEL_HEIGHT else 6 if _LABEL_HEIGHT in heights else 12
     return (upper.height + lower.height) / 2 + gap
 
 

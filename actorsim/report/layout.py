@@ -108,7 +108,8 @@ class Layout:
             return 1e-5
         if link.flow is None:
             return 1 if link.port == "to" else 0.003
-        most = max(other.flow or 0 for other in self._outline.links if other.tail is link.tail)
+        rivals = (x for x in self._outline.links if x.tail is link.tail or x.head is link.head)
+        most = max(rival.flow or 0 for rival in rivals)
         return 1 if link.flow >= 0.7 * most else 0.003
 
     def _height_of(self, gate: _Gate, part: Box | None, around: _Inside, leaving: bool) -> float:

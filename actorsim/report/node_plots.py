@@ -103,9 +103,9 @@ def plot_shares(result: Result, level: str, *, point: Point | None = None) -> Fi
     )
     if len(values) > _MOST_BARS:
         edges = np.arange(start, end + 1) - 0.5
-        axes.stairs(means[start:end], edges, fill=True, color=_FILL, label="mean")
+        axes.stairs(means[start:end], edges, fill=True, color=_FILL)
     else:
-        axes.bar(values, means[start:end], color=_FILL, label="mean")
+        axes.bar(values, means[start:end], color=_FILL)
         if any(each.half_width > 0 for each in shown):
             label = f"{point.settings.confidence * 100:.12g}% interval"
             low, high = [each.low for each in shown], [each.high for each in shown]

@@ -91,7 +91,7 @@ def plot_convergence(result: Result, metric: str, *, point: Point | None = None)
         axes.axhline(final.exact, color=INK, linewidth=1, dashes=(4, 2), label="theory")
         marks.append(final.exact)
     # The first few intervals are so wide that they would leave no room to see the others.
-    later = counts >= min(5, len(column))
+    later = counts >= min(5, len(column) // 2 + 1)
     low = np.nanmin([*(means - reach)[later], *means, *marks])
     high = np.nanmax([*(means + reach)[later], *means, *marks])
     margin = 0.12 * (high - low) or 0.1 * abs(high) or 1

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import attrs
 import pytest
+from actorsim.library import LoadBalancer, Tandem
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -25,7 +26,6 @@ from actorsim import (
     report,
 )
 from actorsim.experiment.point import Shape
-from actorsim.library import LoadBalancer, Tandem
 from actorsim.report.flows import flows
 from actorsim.report.layout import Layout
 from actorsim.report.outline import outline
