@@ -24,7 +24,7 @@ class Tank(Process):
 
 
 def words(page):
-    page = re.sub(r"<(svg|style)\b.*?</\1>", "", page, flags=re.DOTALL)
+    page = re.sub(r"<(svg|style)\b.*?</\1>|<wbr>", "", page, flags=re.DOTALL)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
 
 
@@ -84,7 +84,8 @@ def test_each_plot_refers_to_its_own_ids(page):
 
 
 def test_no_observations_are_not_zero(network):
-    text = words(report.to_html(network(desk=Queue(service=1)).run(until=5)))
+    result = network(desk=Queue(service=1)).run(until=5, metrics=["desk.wait.mean"])
+    text = words(report.to_html(result))
     assert "desk.wait.mean no observations" in text
     assert "served 0" in text
     assert "Bottleneck" not in text
