@@ -1,0 +1,120 @@
+"""How actorsim's own cost grows. Memory is measured in a fresh interpreter each time."""
+
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import ours
+import workloads as w
+
+import actorsim
+from actorsim import Generator, Network, Queue, Simulation, exponential, load, uniform
+
+
+def median(function, rounds):
+    return statistics.median(function() for _ in range(rounds))
+
+
+def elsewhere(expression, path=None):
+    """Evaluate an expression of this module in a new interpreter. Add its peak memory in MB."""
+    paths = [str(each) for each in (path, Path(__file__).parent) if each]
+    code = f"import sys; sys.path[:0] = {paths}; from scaling import *; print(*{expression}, peak())"
+    return [float(word) for word in subprocess.check_output([sys.executable, "-c", code]).split()]
+
+
+def peak():
+    # The high-water mark of this program alone: ru_maxrss would start from the parent's size.
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def uncompiled_line(stages, services, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        extensions = shutil.ignore_patterns("*.so", "*.pyd")
+        shutil.copytree(Path(actorsim.__file__).parent, Path(folder, "actorsim"), ignore=extensions)
+        return w.Run(*elsewhere(f"ours.line({stages}, {services}, {seed})", folder)[:3])
+
+
+def short_replications(rounds):
+    """Set 10,000 days of the bank against one run of the same number of customers."""
+    bank = load(ours.SCENARIOS / "bank.toml")
+    bank.run(replications=2)
+    days = median(lambda: w.timed(lambda: str(bank.run(replications=10_000, jobs=1))), rounds)
+    one = median(lambda: w.timed(lambda: Simulation(bank.network).run(420 * 10_000)), rounds)
+    return f"{1 - one / days:.0%} of {days:.1f} s"
+
+
+def many_queues(rounds):
+    def cost(count):
+        # Side by side, so that all queues are at work from the start.
+        net = Network()
+        for place in range(count):
+            net.add(f"door{place}", Generator(interarrival=exponential(mean=1), to=f"q{place}"))
+            net.add(f"q{place}", Queue(service=exponential(mean=w.SERVICE)))
+        sim = Simulation(net)
+        sim.run(until=600)
+        span = 2_000_000 / count
+        return median(lambda: w.timed(lambda: sim.run(until=sim.now + span)), rounds)
+
+    return f"{cost(10_000) / cost(100):.1f}×"
+
+
+def build(count):
+    began = time.perf_counter()
+    sim = Simulation(ours.line_network(count))
+    return time.perf_counter() - began, len(sim.processes)
+
+
+def huge_network(rounds):
+    runs = [elsewhere("build(100_000)") for _ in range(rounds)]
+    seconds, _, megabytes = map(statistics.median, zip(*runs, strict=True))
+    return f"{seconds:.1f} s, {megabytes:.0f} MB"
+
+
+def longer_run(rounds):
+    short, long = (elsewhere(f"ours.line(10, {size}, 1)")[-1] for size in (2e6, 2e7))
+    return f"{long / short - 1:+.1%} of {short:.0f} MB"
+
+
+def long_line(rounds):
+    def cost(waiting):
+        net = Network()
+        gaps = exponential(rate=2)
+        net.add("door", Generator(interarrival=gaps, priority=uniform(0, 1), to="q"))
+        patience = exponential(mean=waiting)
+        net.add("q", Queue(service=exponential(rate=1), discipline="priority", patience=patience))
+        sim = Simulation(net)
+        sim.run(until=4 * waiting)
+        assert abs(sim["q"].queue_length / waiting - 1) < 0.5
+        return median(lambda: w.timed(lambda: sim.run(until=sim.now + 200_000)), rounds)
+
+    return f"{cost(100_000) / cost(100):.1f}×"
+
+
+def start_up(rounds):
+    def wall(*arguments):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        return time.perf_counter() - began
+
+    scenario = ours.SCENARIOS / "ten_customers.toml"
+    pairs = [(wall("-m", "actorsim", "run", scenario), wall("-c", "import numpy")) for _ in range(3 * rounds)]
+    own, numpy = map(statistics.median, zip(*pairs, strict=True))
+    return f"{own / numpy:.1f}× ({own:.2f} s)"
+
+
+ROWS = {
+    "10,000 days of the bank: set-up and summary": short_replications,
+    "10,000 queues against 100: time a service": many_queues,
+    "100,000 queues: building": huge_network,
+    "a run ten times as long: peak memory": longer_run,
+    "100,000 waiting against 100, with priorities and patience: time a customer": long_line,
+    "`actorsim run` on the ten customers, against `import numpy`": start_up,
+}
