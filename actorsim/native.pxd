@@ -7,6 +7,17 @@ from libc.string cimport memcpy
 
 cdef extern from "Python.h":
     Py_ssize_t Py_REFCNT(object)
+    int set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
+
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define actorsim_prefetch(values, place) __builtin_prefetch((values) + (place))
+    #else
+    #define actorsim_prefetch(values, place)
+    #endif
+    """
+    void prefetch "actorsim_prefetch"(double*, Py_ssize_t)
 
 
 cdef inline bint alone(thing) noexcept:

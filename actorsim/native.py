@@ -27,6 +27,14 @@ def alone(thing: object) -> bool:
     return False
 
 
+set_plainly = object.__setattr__
+"""Set an attribute without the hooks that attrs may have added."""
+
+
+def prefetch(values: MutableSequence[float], place: int) -> None:
+    """Ask the processor to fetch a value that will be needed soon."""
+
+
 def doubles(store: "array[float]") -> MutableSequence[float]:
     """Return the fastest way to index `store`: a C pointer, valid while `store` keeps its size."""
     return store

@@ -39,6 +39,7 @@ class Stream:
         if self.next == self.size:
             self._refill_or_fail()
         self.next += 1
+        native.prefetch(self.values, self.next + 8)
         return self.values[self.next - 1]
 
     def _refill_or_fail(self) -> None:

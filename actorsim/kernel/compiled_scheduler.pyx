@@ -57,6 +57,11 @@ cdef inline bint before(double time, PyObject* a, double other, PyObject* b) noe
     return time < other
 
 
+cdef inline int earlier(Rank* ranks, int a, int b) noexcept:
+    cdef int second = before(ranks[b].time, ranks[b].signal, ranks[a].time, ranks[a].signal)
+    return a + ((b - a) & -second)  # arithmetic, since a branch would be wrong half of the time
+
+
 cdef void* resize(void* memory, size_t size) except NULL:
     memory = PyMem_Realloc(memory, size)
     if memory == NULL:
@@ -106,7 +111,7 @@ cdef class CompiledScheduler(Scheduler):
     cdef Heap* lists  # a signal list for each process
     cdef int* places  # where each process stands in the process list
     cdef int processes
-    cdef Rank* ranks  # the process list
+    cdef Rank* ranks  # the process list, with four children to a parent
     cdef int ranked
     # The head of the process list is left empty after a pop. Most handlers send a timer next,
     # which fills it in one pass where removing and adding would take two.
@@ -304,10 +309,12 @@ cdef class CompiledScheduler(Scheduler):
 
     cdef inline bint overtakes(self, PyObject* signal) noexcept:
         """Tell whether the process list holds a signal that goes before this one of the lane."""
+        cdef int child
         if self.headless:
-            if (self.ranked < 2 or self.ranks[1].time > self.instant) and (
-                self.ranked < 3 or self.ranks[2].time > self.instant
-            ):
+            for child in range(1, min(self.ranked, 5)):
+                if self.ranks[child].time <= self.instant:
+                    break
+            else:
                 return False
             self.fill_head()
         return self.ranked and before(
@@ -324,24 +331,26 @@ cdef class CompiledScheduler(Scheduler):
     cdef inline void sink(self, int hole, Rank rank) noexcept:
         # Going to the bottom and then up again spares a hard-to-predict branch at each level.
         cdef Rank* ranks = self.ranks
-        cdef int child = 2 * hole + 1
+        cdef int child = 4 * hole + 1, other
         while child < self.ranked:
-            if child + 1 < self.ranked:
-                child += before(
-                    ranks[child + 1].time, ranks[child + 1].signal,
-                    ranks[child].time, ranks[child].signal,
+            if child + 3 < self.ranked:
+                child = earlier(
+                    ranks, earlier(ranks, child, child + 1), earlier(ranks, child + 2, child + 3)
                 )
+            else:
+                for other in range(child + 1, self.ranked):
+                    child = earlier(ranks, child, other)
             ranks[hole] = ranks[child]
             self.places[ranks[hole].process] = hole
             hole = child
-            child = 2 * hole + 1
+            child = 4 * hole + 1
         self.rise(hole, rank)
 
     cdef inline void rise(self, int hole, Rank rank) noexcept:
         cdef Rank* ranks = self.ranks
         cdef int parent
         while hole:
-            parent = (hole - 1) >> 1
+            parent = (hole - 1) >> 2
             if not before(rank.time, rank.signal, ranks[parent].time, ranks[parent].signal):
                 break
             ranks[hole] = ranks[parent]

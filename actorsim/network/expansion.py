@@ -11,7 +11,7 @@ from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.composite import Composite
-from actorsim.network.moulds import is_immutable
+from actorsim.network.moulds import NoCollection, is_immutable
 from actorsim.network.wiring import check_wiring
 from actorsim.processes import BUILT_IN, Process
 from actorsim.processes.annotations import fields_of, is_class_variable
@@ -28,9 +28,10 @@ def expand(network: "Network", limits: Limits) -> Blueprint:
     if not network._entries:
         raise InputError("the network has no nodes")
     expansion = _Expansion(limits)
-    expansion.unfold(network, "", ())
-    blueprint = expansion.finish()
-    check_wiring(blueprint)
+    with NoCollection():
+        expansion.unfold(network, "", ())
+        blueprint = expansion.finish()
+        check_wiring(blueprint)
     return blueprint
 
 
@@ -135,7 +136,7 @@ class _Expansion:
         twin = copy.copy(template)
         wires: list[tuple[str, str]] = []
         for field in fields_of(type(template)):
-            if field.port:
+            if field.port and getattr(template, field.name) is not None:
                 try:
                     value = self._follow(getattr(template, field.name))
                 except InputError as error:
@@ -145,6 +146,8 @@ class _Expansion:
         return twin, wires
 
     def _follow(self, value: Any) -> Any:
+        if isinstance(value, Wire) and value.scope + value in self.nodes:
+            return value.scope + value
         if isinstance(value, Wire):
             targets = self._look_up(value)
             if len(targets) > 1:

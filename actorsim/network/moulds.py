@@ -1,6 +1,7 @@
 """Making a fresh process from a template, for each replication."""
 
 import enum
+import gc
 import inspect
 from collections import deque
 from copy import deepcopy
@@ -23,6 +24,18 @@ def is_immutable(value: Any) -> bool:
     if isinstance(value, tuple | frozenset):
         return all(map(is_immutable, value))
     return isinstance(value, (*_IMMUTABLE, Distribution, ArrivalLog)) or inspect.isfunction(value)
+
+
+class NoCollection:
+    """Rests the garbage collector while many objects are made, none of which is garbage."""
+
+    def __enter__(self) -> None:
+        self.enabled = gc.isenabled()
+        gc.disable()
+
+    def __exit__(self, *error: object) -> None:
+        if self.enabled:
+            gc.enable()
 
 
 class Mould:

@@ -14,6 +14,7 @@ from actorsim.network import readings
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.copying import copy_simulation
 from actorsim.network.ending import Watchdog, final_checks
+from actorsim.network.moulds import NoCollection
 from actorsim.network.network import Network
 from actorsim.network.wiring import check_ends, check_resolution
 from actorsim.processes.world import World
@@ -60,10 +61,11 @@ class Simulation:
         world.may_deadlock = blueprint.may_deadlock
         world.visit_observers = [each for each in observers if overrides(each, "visited")] or None
         shared: dict[int, Any] = {}
-        nodes = [
-            mould.core(world, name, key, mould.cast(shared), may_block)
-            for name, key, mould, may_block in blueprint.plan
-        ]
+        with NoCollection():
+            nodes = [
+                mould.core(world, name, key, mould.cast(shared), may_block)
+                for name, key, mould, may_block in blueprint.plan
+            ]
         world.nodes.extend(nodes)
         for node in nodes:
             node.connect()

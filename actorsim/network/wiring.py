@@ -82,9 +82,10 @@ def check_resolution(blueprint: Blueprint, resolution: float) -> None:
 def _too_fine(template: Any, resolution: float) -> Iterator[tuple[str, float]]:
     for key in _DURATIONS:
         value = getattr(template, key, None)
-        for each in value.values() if isinstance(value, Mapping) else [value]:
-            if isinstance(each, Distribution) and _distorted(each, resolution):
-                yield key, each.mean
+        if value is not None:
+            for each in value.values() if isinstance(value, dict) else [value]:
+                if isinstance(each, Distribution) and _distorted(each, resolution):
+                    yield key, each.mean
     if 0 < (getattr(template, "cycle", None) or 0) < 10 * resolution:
         yield "cycle", template.cycle
     for _, rate in (template.rates or ()) if isinstance(template, Generator) else ():

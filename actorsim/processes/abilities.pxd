@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from actorsim cimport native
 from actorsim.kernel cimport signal as signals
 from actorsim.kernel.process cimport BaseProcess
 from actorsim.kernel.signal cimport Signal

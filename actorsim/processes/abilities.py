@@ -1,8 +1,9 @@
 """What a process can do beyond signals: draw, keep statistics, handle customers, spawn."""
 
 import math
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from actorsim import native
 from actorsim.errors import SimulationError
 from actorsim.kernel import signal as signals
 from actorsim.kernel.engine import Abandon
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 P = TypeVar("P", bound=BaseProcess)
 
 _INF = math.inf
+_UNSET = object()
 
 
 class Ticks:
@@ -64,9 +66,14 @@ class Abilities(BaseProcess):
     def draw(self, distribution: Any, customer: Customer | None = None) -> Any:
         """Draw the next value. A table by kind or an `attribute(...)` needs the `customer`."""
         keeper = self._keeper()
+        if keeper.usual is not None and keeper.usual.distribution is distribution:
+            return keeper.usual.draw_value()
         if keeper.drawer is None:
             keeper.drawer = Drawer(keeper.streams)
-        return keeper.drawer.draw(self, keeper is not self._actor, distribution, customer)
+        value = keeper.drawer.draw(self, keeper is not self._actor, distribution, customer)
+        if keeper.usual is None and keeper.drawer.known:
+            keeper.usual = keeper.drawer.known[0]
+        return value
 
     def record(self, name: str, value: float) -> None:
         """Add an observation to `name.mean`, `.variance`, `.max`, `.p50` and `.p95`."""
@@ -198,6 +205,22 @@ class Abilities(BaseProcess):
         if node.parent is not None and node.tracked is not None:
             for name in node.tracked:
                 self.track(name, 0.0)
+
+    def _values(self) -> dict[str, Any]:
+        """Return the fields and any other attributes."""
+        values = {}
+        for field in getattr(self, "__attrs_attrs__", ()):
+            value = getattr(self, field.name, _UNSET)
+            if value is not _UNSET:
+                values[field.name] = value
+        values.update(self.__dict__)
+        values.pop("_actor", None)
+        return values
+
+    def _fill(self, values: dict[str, Any]) -> Self:
+        for name in values:
+            native.set_plainly(self, name, values[name])
+        return self
 
     def _take(self, signal: Signal) -> None:
         self._node().take(self._own(signal))

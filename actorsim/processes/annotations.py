@@ -27,6 +27,8 @@ class Field(NamedTuple):
     port: bool
     converts: bool
     """It has an attrs converter of its own."""
+    chosen: dict[type, Any]
+    """For each class of value met so far, the member of `kind` that it is meant for."""
 
 
 def fields_of(cls: type) -> tuple[Field, ...]:
@@ -38,7 +40,9 @@ def fields_of(cls: type) -> tuple[Field, ...]:
         fields = [field for field in attrs.fields(cls) if field.init]
         kinds = [_resolve(cls, field) for field in fields]
         found = tuple(
-            Field(each.name, each.alias, kind, each.default, _has_port(kind), bool(each.converter))
+            Field(
+                each.name, each.alias, kind, each.default, _has_port(kind), bool(each.converter), {}
+            )
             for each, kind in zip(fields, kinds, strict=True)
         )
         type.__setattr__(cls, "_parameters", found)

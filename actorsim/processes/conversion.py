@@ -14,7 +14,16 @@ from actorsim.distributions import Distribution, as_distribution
 from actorsim.errors import InputError
 from actorsim.processes import values
 from actorsim.processes.annotations import LISTS, TABLES, fields_of, options_of
-from actorsim.processes.declarations import PORT, Evaluate, Meaning, Template, Wire
+from actorsim.processes.declarations import (
+    DURATION,
+    PORT,
+    Duration,
+    Evaluate,
+    Port,
+    Meaning,
+    Template,
+    Wire,
+)
 from actorsim.processes.values import shown
 
 _CALL = re.compile(r"\s*\w+\s*\(.*\)\s*", re.DOTALL)
@@ -40,7 +49,10 @@ class Converter:
             value = getattr(template, field.name)
             plain_default = value is field.default and (value is None or template._built_in)
             if not plain_default and (field.port or not field.converts):
-                value = self.field(field.key, field.kind, value)
+                if type(value) not in field.chosen and value is not None:
+                    options = tuple(o for o in options_of(field.kind) if o is not type(None))
+                    field.chosen[type(value)] = _best(options, value)
+                value = self.field(field.key, field.chosen.get(type(value), field.kind), value)
                 if isinstance(value, Distribution):
                     # Process.draw tells fields apart by identity.
                     value = copy.copy(value) if id(value) in seen else value
@@ -57,6 +69,10 @@ class Converter:
             raise InputError(f"{key}: {error}") from None
 
     def convert(self, kind: Any, value: Any) -> Any:
+        if kind is Port and type(value) is str:  # the commonest cases, ahead of all analysis
+            return self._port(value)
+        if kind is Duration and isinstance(value, Distribution):
+            return values.distribution(value, DURATION)
         options = options_of(kind)
         if value is None and (type(None) in options or kind is Any):
             return None

@@ -56,7 +56,7 @@ class Customer:
 
     @priority.setter
     def priority(self, priority: float) -> None:
-        if not isinstance(priority, Real) or not math.isfinite(priority):
+        if not (type(priority) is float or isinstance(priority, Real)) or priority - priority != 0:
             raise SimulationError(f"a customer's priority must be a number, not {priority!r}")
         self.rank = float(priority)
 

@@ -37,10 +37,11 @@ class Meaning:
 
 
 PORT = Meaning("port")
+DURATION = Meaning("duration", least=0)
 
 Port = Annotated[str, PORT]
 """The name of the node that an output leads to."""
-Duration = Annotated[Distribution | float, Meaning("duration", least=0)]
+Duration = Annotated[Distribution | float, DURATION]
 """A length of time: a number, or a distribution that can't go negative."""
 
 Patience = Annotated[Distribution | float, Meaning("duration or inf", least=0, infinite=True)]

@@ -3,7 +3,7 @@ cimport cython
 from actorsim.distributions.streams cimport Stream, Streams
 from actorsim.processes.customer cimport Customer
 
-cdef for_kind(table, str name, Customer customer)
+cdef for_kind(dict table, str name, Customer customer)
 cdef own_value(Customer customer, name)
 cdef double as_duration(value, str what) except? -1.0
 
@@ -29,4 +29,5 @@ cdef class Drawer:
 
     @cython.locals(stream=Stream)
     cdef draw(self, process, bint spawned, source, customer)
+    cdef _draw_new(self, process, bint spawned, source)
     cdef _draw_loose(self, distribution)

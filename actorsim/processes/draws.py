@@ -14,8 +14,9 @@ _MOST_LOOSE = 16  # distributions made up in a handler that get a stream of thei
 
 def for_kind(table: Any, name: str, customer: Customer) -> Any:
     """Look a customer up in a table by kind, where "*" stands for every other kind."""
-    if customer.label in table:
-        return table[customer.label]
+    found = table.get(customer.label)
+    if found is not None or customer.label in table:
+        return found
     if "*" in table:
         return table["*"]
     kind = "no kind" if customer.label is None else f'the kind "{customer.label}"'
@@ -86,6 +87,10 @@ class Drawer:
         for stream in self.known:
             if stream.distribution is source:
                 return stream.draw_value()
+        if type(source) is float or type(source) is int:
+            return source
+        if isinstance(source, Distribution) and not isinstance(source, Attribute):
+            return self._draw_new(process, spawned, source)
         if isinstance(source, Real):
             return source
         if isinstance(source, (Attribute, Mapping)):
@@ -93,7 +98,12 @@ class Drawer:
                 raise SimulationError(f"to draw from {source!r:.60}, give the customer too")
             if isinstance(source, Attribute):
                 return own_value(customer, source.name)
-            return self.draw(process, spawned, for_kind(source, "to draw from", customer), customer)
+            return self.draw(
+                process, spawned, for_kind(dict(source), "to draw from", customer), customer
+            )
+        return self._draw_new(process, spawned, source)
+
+    def _draw_new(self, process: Any, spawned: bool, source: Any) -> Any:
         distribution = as_distribution(source)
         name = _field_of(process, source)
         if name is None:

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from actorsim.distributions.streams cimport Streams
+from actorsim.distributions.streams cimport Stream, Streams
 from actorsim.kernel.actor cimport Actor
 from actorsim.kernel.signal cimport Signal, Topic
 from actorsim.processes cimport topics
@@ -15,9 +15,10 @@ from actorsim.stats.level cimport Gauge, Level
 cdef class Node(Actor):
     cdef readonly World world
     cdef bint may_block, fed
+    cdef Stream usual
+    cdef readonly Node parent
     cdef readonly Streams streams
     cdef readonly Ledger ledger, custom
-    cdef readonly Node parent
     cdef int64_t spawned
     cdef Drawer drawer
     cdef dict tracked

@@ -3,7 +3,7 @@
 from numbers import Real
 from typing import Any
 
-from actorsim.distributions.streams import Streams
+from actorsim.distributions.streams import Stream, Streams
 from actorsim.errors import SimulationError, suggest
 from actorsim.kernel import failures
 from actorsim.kernel.actor import Actor
@@ -30,6 +30,7 @@ class Node(Actor):
         self.fed = False  # has been sent a customer, so it is no mere source
         self.streams = Streams(world.seed, world.replication, name)
         self.drawer: Drawer | None = None
+        self.usual: Stream | None = None  # the first that `draw` used, kept nearer at hand
         self.parent: Node | None = None  # of a spawned process: whose statistics it adds to
         self.spawned = 0
         self.ledger = Ledger(world.began)  # the built-in type's figures

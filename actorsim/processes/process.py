@@ -94,19 +94,6 @@ class Process(Abilities, Template):
     def _ready_to_spawn(self) -> type[Node]:
         return self._choose_core()
 
-    def _values(self) -> dict[str, Any]:
-        """Return the fields and any other attributes."""
-        names = [field.name for field in getattr(self, "__attrs_attrs__", ())]
-        values = {name: getattr(self, name) for name in names if hasattr(self, name)}
-        values |= vars(self)
-        values.pop("_actor", None)
-        return values
-
-    def _fill(self, values: dict[str, Any]) -> Self:
-        for name, value in values.items():
-            object.__setattr__(self, name, value)
-        return self
-
     def __copy__(self) -> Self:
         return blank(type(self))._fill(self._values())  # type: ignore[no-any-return]
 
@@ -116,12 +103,16 @@ class Process(Abilities, Template):
         return twin._fill(copy.deepcopy(self._values(), memo))
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return blank, (type(self),), self._values(), None, None, Process._fill
+        return blank, (type(self),), self._values(), None, None, _restore
 
 
 def blank(cls: type[Process]) -> Any:
     """Make a process without setting its fields."""
     return Abilities.__new__(cls)
+
+
+def _restore(process: Process, values: dict[str, Any]) -> None:
+    process._fill(values)
 
 
 def _is_built_in(thing: Any) -> bool:

@@ -45,6 +45,7 @@ class Tally:
         if self.filled == self.room:
             self._make_room()
         self.values[self.filled] = value
+        native.prefetch(self.values, self.filled + 8)
         self.filled += value != 0.0
         self.count += 1
 

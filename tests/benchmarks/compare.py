@@ -31,34 +31,80 @@ def simpy(stages, size=FEW):
 
 # The workload, its exact answer, how far the mean of the rounds may be off, and who runs it.
 ROWS = [
-    ("M/M/1", w.LINE_WAIT, 0.07, {
-        "actorsim": line(1, MANY),
-        "SimPy": simpy(1),
-        "cimba": partial(peers.cimba_queue, MANY),
-        "Ciw": partial(peers.ciw_queue, FEWEST),
-        "salabim": partial(peers.salabim_queue, FEWEST),
-        "a C loop": partial(peers.c_queue, 5 * MANY),
-    }),
+    (
+        "M/M/1",
+        w.LINE_WAIT,
+        0.07,
+        {
+            "actorsim": line(1, MANY),
+            "SimPy": simpy(1),
+            "cimba": partial(peers.cimba_queue, MANY),
+            "Ciw": partial(peers.ciw_queue, FEWEST),
+            "salabim": partial(peers.salabim_queue, FEWEST),
+            "a C loop": partial(peers.c_queue, 5 * MANY),
+        },
+    ),
     ("a line of 10", w.LINE_WAIT, 0.12, {"actorsim": line(10, MANY), "SimPy": simpy(10)}),
-    ("a line of 100", w.LINE_WAIT, 0.25, {"actorsim": line(100, MANY), "SimPy": simpy(100, 2 * FEW)}),
-    ("priorities, preemption, patience", w.HIGH_SOJOURN, 0.03, {
-        "actorsim": partial(ours.priorities, MANY / 3), "Ciw": partial(peers.ciw_priorities, FEWEST / 2),
-    }),
-    ("a line with blocking", w.blocking_throughput(), 0.015, {
-        "actorsim": partial(ours.blocking, MANY / 2), "Ciw": partial(peers.ciw_blocking, FEWEST / 2),
-    }),
-    ("a Jackson network of 10", w.JACKSON_WAIT, 0.1, {
-        "actorsim": partial(ours.jackson, MANY / 2), "Ciw": partial(peers.ciw_jackson, FEWEST),
-    }),
-    ("a queue as a plain Python class", w.LINE_WAIT, 0.05, {
-        "actorsim": partial(ours.plain_class, 4 * FEW), "SimPy": simpy(1),
-    }),
-    ("10,000 sensors as custom classes", w.RECEIVED, 0.01, {
-        "actorsim": partial(ours.sensors, 4 * FEW), "SimPy": partial(peers.simpy_sensors, 4 * FEW),
-    }),
-    ("M/M/1, uncompiled", w.LINE_WAIT, 0.07, {
-        "actorsim": partial(scaling.uncompiled_line, 1, FEWEST), "SimPy": simpy(1),
-    }),
+    (
+        "a line of 100",
+        w.LINE_WAIT,
+        0.25,
+        {"actorsim": line(100, MANY), "SimPy": simpy(100, 2 * FEW)},
+    ),
+    (
+        "priorities, preemption, patience",
+        w.HIGH_SOJOURN,
+        0.03,
+        {
+            "actorsim": partial(ours.priorities, MANY / 3),
+            "Ciw": partial(peers.ciw_priorities, FEWEST / 2),
+        },
+    ),
+    (
+        "a line with blocking",
+        w.blocking_throughput(),
+        0.015,
+        {
+            "actorsim": partial(ours.blocking, MANY / 2),
+            "Ciw": partial(peers.ciw_blocking, FEWEST / 2),
+        },
+    ),
+    (
+        "a Jackson network of 10",
+        w.JACKSON_WAIT,
+        0.1,
+        {
+            "actorsim": partial(ours.jackson, MANY / 2),
+            "Ciw": partial(peers.ciw_jackson, FEWEST),
+        },
+    ),
+    (
+        "a queue as a plain Python class",
+        w.LINE_WAIT,
+        0.05,
+        {
+            "actorsim": partial(ours.plain_class, 4 * FEW),
+            "SimPy": simpy(1),
+        },
+    ),
+    (
+        "10,000 sensors as custom classes",
+        w.RECEIVED,
+        0.01,
+        {
+            "actorsim": partial(ours.sensors, 4 * FEW),
+            "SimPy": partial(peers.simpy_sensors, 4 * FEW),
+        },
+    ),
+    (
+        "M/M/1, uncompiled",
+        w.LINE_WAIT,
+        0.07,
+        {
+            "actorsim": partial(scaling.uncompiled_line, 1, FEWEST),
+            "SimPy": simpy(1),
+        },
+    ),
 ]
 
 

@@ -122,7 +122,10 @@ def ciw_priorities(services, seed):
     network = ciw.create_network(
         arrival_distributions={kind: [ciw.dists.Exponential(w.CLASS_RATE)] for kind in ranks},
         service_distributions={kind: [ciw.dists.Exponential(1)] for kind in ranks},
-        reneging_time_distributions={"high": [None], "low": [ciw.dists.Exponential(1 / w.PATIENCE)]},
+        reneging_time_distributions={
+            "high": [None],
+            "low": [ciw.dists.Exponential(1 / w.PATIENCE)],
+        },
         number_of_servers=[1],
         priority_classes=(ranks, ["resume"]),
     )
@@ -197,7 +200,9 @@ def cimba_queue(services, seed):
 def _c_program():
     folder = tempfile.TemporaryDirectory()
     program = Path(folder.name, "mm1")
-    subprocess.run(["cc", "-O2", Path(__file__).with_name("mm1.c"), "-o", program, "-lm"], check=True)
+    subprocess.run(
+        ["cc", "-O2", Path(__file__).with_name("mm1.c"), "-o", program, "-lm"], check=True
+    )
     return program, folder
 
 

@@ -23,7 +23,9 @@ def median(function, rounds):
 def elsewhere(expression, path=None):
     """Evaluate an expression of this module in a new interpreter. Add its peak memory in MB."""
     paths = [str(each) for each in (path, Path(__file__).parent) if each]
-    code = f"import sys; sys.path[:0] = {paths}; from scaling import *; print(*{expression}, peak())"
+    code = (
+        f"import sys; sys.path[:0] = {paths}; from scaling import *; print(*{expression}, peak())"
+    )
     return [float(word) for word in subprocess.check_output([sys.executable, "-c", code]).split()]
 
 
@@ -105,7 +107,10 @@ def start_up(rounds):
         return time.perf_counter() - began
 
     scenario = ours.SCENARIOS / "ten_customers.toml"
-    pairs = [(wall("-m", "actorsim", "run", scenario), wall("-c", "import numpy")) for _ in range(3 * rounds)]
+    pairs = [
+        (wall("-m", "actorsim", "run", scenario), wall("-c", "import numpy"))
+        for _ in range(3 * rounds)
+    ]
     own, numpy = map(statistics.median, zip(*pairs, strict=True))
     return f"{own / numpy:.1f}× ({own:.2f} s)"
 

@@ -28,11 +28,20 @@ class Labeller:
 
     def label(self, customer: Customer) -> None:
         if self.kind is not None:
-            customer.kind = self.kind.value(customer)
+            kind = self.kind.value(customer)
+            if type(kind) is str and kind:
+                customer.label = kind
+            else:
+                customer.kind = kind  # which checks it
         if self.priority is not None:
-            customer.priority = self.priority.value(customer)
-        for name, draws in self.attributes.items():
-            customer.attributes[name] = draws.value(customer)
+            priority = self.priority.value(customer)
+            if type(priority) is int:
+                customer.rank = priority
+            else:
+                customer.priority = priority
+        if self.attributes:
+            for name, draws in self.attributes.items():
+                customer.attributes[name] = draws.value(customer)
 
 
 class Relabeller(Node):

@@ -14,12 +14,12 @@ cdef double _INF
 
 cdef class Host(Node):
     cdef Figures all
-    cdef Line line
+    cdef Line line, held
     cdef bint guarded, asks, by_priority, latest_first
     cdef int64_t entered, capacity, waiting_room, balk_at, impatient
     cdef Draws patience
     cdef dict present
-    cdef object held, rules
+    cdef object rules
     cdef Node rejected, reneged
 
     cdef prepare(self)
@@ -28,6 +28,7 @@ cdef class Host(Node):
     cdef int dispatch(self) except -1
     cdef int64_t spare(self) noexcept
     cdef int take(self, Signal signal) except -1
+    cdef Py_ssize_t held_back(self) noexcept
     cdef bint _passes_door(self, Signal signal, Customer customer) except -1
     @cython.final
     cdef inline bint full(self) noexcept
@@ -44,7 +45,7 @@ cdef class Host(Node):
     cdef int let_out(self, Visit visit) except -1
     cdef _close(self, Visit visit, str outcome)
     cdef _tell(self, Visit visit)
-    cdef _hold(self, Visit offer)
+    cdef _hold(self, Line held, Visit offer)
     cdef _turn_away(self, Customer customer, Visit offer, bint balked)
     @cython.final
     @cython.locals(figures=Figures)

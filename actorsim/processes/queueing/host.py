@@ -1,6 +1,5 @@
 """A node that customers visit: its door, its waiting line and its statistics."""
 
-from collections import deque
 from typing import Any
 
 from actorsim.distributions import uniform
@@ -25,7 +24,7 @@ class Host(Node):
         self.rules = rules
         self.all = Figures(self.world.began)
         self.line = self._make_line()
-        self.held: deque[Visit] = deque() if rules.blocks else None  # type: ignore[assignment]
+        self.held = Line() if rules.blocks else None  # offers that wait for room
         self.by_priority = rules.discipline == "priority"
         self.latest_first = rules.discipline == "lifo"
         self.impatient = 0
@@ -87,8 +86,8 @@ class Host(Node):
             self.asks and not self.process.joins(customer)
         ):
             self._turn_away(customer, offer, True)
-        elif offer is not None and self.held is not None and (full or self.held):
-            self._hold(offer)
+        elif offer is not None and self.held is not None and (full or self.held.size > 0):
+            self._hold(self.held, offer)
         else:
             self.accept(offer)
             return True
@@ -99,6 +98,10 @@ class Host(Node):
             self.all.in_system.value >= self.capacity
             or self.line.size - self.spare() >= self.waiting_room
         )
+
+    def held_back(self) -> int:
+        """Count the customers who are blocked by this node."""
+        return 0 if self.held is None else self.held.size
 
     def let_in(self, customer: Customer) -> Visit:
         """Begin a customer's visit."""
@@ -116,9 +119,9 @@ class Host(Node):
 
     def let_in_blocked(self) -> Visit | None:
         """Begin the visit of the customer who has been blocked longest, if there is room."""
-        if self.held is None or not self.held or self.full():
+        if self.held is None or self.held.size == 0 or self.full():
             return None
-        offer = self.held.popleft()
+        offer = self.held.pop()
         self.accept(offer)
         return self.let_in(offer.customer)
 
@@ -176,9 +179,9 @@ class Host(Node):
         for observer in self.world.visit_observers or ():
             observer.visited(self.name, visit)
 
-    def _hold(self, offer: Visit) -> None:
+    def _hold(self, held: Line, offer: Visit) -> None:
         offer.blocker = self
-        self.held.append(offer)
+        held.push(offer)
         if self.world.may_deadlock:
             check_deadlock(self)
 
@@ -218,7 +221,7 @@ class Host(Node):
         return Node.level(self, quantity)
 
     def load(self, waiting_only: bool) -> float:
-        coming = self.expected + (0 if self.held is None else len(self.held))
+        coming = self.expected + self.held_back()
         if waiting_only:
             return max(0, self.line.size + coming - self.spare())
         return self.all.in_system.value + coming

@@ -102,6 +102,6 @@ class Puller(Station):
 
     def waits_for_clock(self) -> bool:
         store = self.store
-        if store is not None and (store.line.size > 0 or store.held):
+        if store is not None and (store.line.size > 0 or store.held_back() > 0):
             return self.most_servers() > len(self.blocked)
         return Station.waits_for_clock(self)

@@ -36,4 +36,4 @@ class Rules(NamedTuple):
 
 def bounded(number: float) -> int:
     """Turn a size that may be infinite into an integer that C can hold."""
-    return int(min(number, UNLIMITED))
+    return UNLIMITED if number > UNLIMITED else int(number)

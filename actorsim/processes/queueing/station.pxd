@@ -18,8 +18,7 @@ cdef class Station(Host):
     cdef Draws service
     cdef Node to
     cdef bint ranked, preempts, clocked, times_service
-    cdef list working
-    cdef dict blocked
+    cdef list working, blocked
     cdef bint by_work
     cdef FallibleCrew faults
     cdef Timetable shifts
@@ -46,14 +45,13 @@ cdef class Station(Host):
     @cython.final
     cdef inline int _start(self, Visit visit) except -1
     cdef int _rank(self, Visit visit) except -1
-    @cython.locals(last=Visit)
     cdef int _stop_working(self, Visit visit) except -1
     cdef int _unblock(self, Visit visit) except -1
     cdef double _standing(self, Visit visit) except? -1.0
     @cython.locals(visit=Visit, weakest=Visit)
-    cdef Visit _weakest(self)
+    cdef Visit _weakest(self, list working)
     @cython.locals(visit=Visit, staying=int64_t)
-    cdef _preempt(self)
+    cdef _preempt(self, list working)
     cdef bint _outranks(self, Visit waiting, Visit served) except -1
     cdef _interrupt(self, Visit visit, str how)
     cdef _send_back(self, Visit visit, str how)
@@ -66,3 +64,8 @@ cdef class Station(Host):
     cdef list blockers(self)
     cpdef reset(self, double now)
     cpdef report_averages(self, str prefix, double now, dict metrics)
+
+
+cdef inline int _insert(list visits, Visit visit) except -1
+@cython.locals(last=Visit)
+cdef inline int _remove(list visits, Visit visit) except -1

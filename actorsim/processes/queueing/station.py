@@ -31,7 +31,7 @@ class Station(Host):
         # The visits in service, kept only where one may have to be interrupted.
         interrupts = self.preempts or rules.shift_end != "finish" or rules.uptime is not None
         self.working: list[Visit] | None = [] if interrupts else None
-        self.blocked: dict[Visit, None] = {}
+        self.blocked: list[Visit] = []
         self.faults: FallibleCrew | None = None
         if rules.uptime is None:
             self.crew = Crew(self._staffing(), self.kernel.now)
@@ -96,8 +96,8 @@ class Station(Host):
                 visit = self.dequeued(self.line.pop())
                 self.crew.occupy(visit, self.kernel.now)
                 self._start(visit)
-            if self.preempts:
-                self._preempt()
+            if self.preempts and self.working is not None:
+                self._preempt(self.working)
             if self.held is None or not self._seat_blocked():
                 break
 
@@ -127,7 +127,7 @@ class Station(Host):
         """Send a served customer on. Tell whether it has gone, or waits to be accepted."""
         visit.finished = self.kernel.now
         if self.to is not None and self.to.may_block:
-            self.blocked[visit] = None
+            _insert(self.blocked, visit)
             self.offer(self.to, visit)
             return False
         self.let_out(visit)
@@ -185,19 +185,15 @@ class Station(Host):
         timer.note = visit
         if self.working is not None:
             visit.timer = timer
-            visit.place = len(self.working)
-            self.working.append(visit)
+            _insert(self.working, visit)
 
     def _stop_working(self, visit: Visit) -> None:
         visit.timer = None
         if self.working is not None:
-            last = self.working.pop()
-            if last is not visit:
-                last.place = visit.place
-                self.working[visit.place] = last
+            _remove(self.working, visit)
 
     def _unblock(self, visit: Visit) -> None:
-        del self.blocked[visit]
+        _remove(self.blocked, visit)
         self.let_out(visit)
         self.vacate(visit)
         self.world.maker.spend_visit(visit)
@@ -209,10 +205,10 @@ class Station(Host):
             return self.kernel.round(visit.timer.time - self.kernel.now)
         return visit.key if self.ranked else 0.0
 
-    def _weakest(self) -> Visit | None:
+    def _weakest(self, working: list[Visit]) -> Visit | None:
         """Return the visit in service that ranks last."""
         weakest = None
-        for visit in self.working or ():
+        for visit in working:
             visit.key = self._standing(visit)
             if (
                 weakest is None
@@ -222,14 +218,14 @@ class Station(Host):
                 weakest = visit
         return weakest
 
-    def _preempt(self) -> None:
+    def _preempt(self, working: list[Visit]) -> None:
         while self.line.size > 0:
             first = self.line.first()
-            victim = self._weakest()
+            victim = self._weakest(working)
             if victim is None or not self._outranks(first, victim):
                 return
             staying = 0
-            for visit in self.working or ():
+            for visit in working:
                 if visit.timer.time == self.kernel.now:  # its server is about to be free
                     return
                 staying += not self._outranks(first, visit)
@@ -285,7 +281,8 @@ class Station(Host):
         self.crew.staff(self._staffing(), self.kernel.now)
         if self.rules.shift_end != "finish":
             while self.working is not None and len(self.working) > self.crew.staffed:
-                self._send_back(self._weakest(), self.rules.shift_end)  # type: ignore[arg-type]
+                weakest: Any = self._weakest(self.working)
+                self._send_back(weakest, self.rules.shift_end)
         self.dispatch()
         if self.blocked and self.world.may_deadlock:
             check_deadlock(self)
@@ -299,7 +296,7 @@ class Station(Host):
         self.dispatch()
 
     def waits_for_clock(self) -> bool:
-        wanted = self.line.size > 0 or (self.held is not None and len(self.held) > 0)
+        wanted = self.line.size > 0 or self.held_back() > 0
         return wanted and min(self.most_servers(), self.capacity) > len(self.blocked)
 
     def waits_for(self) -> list[Node] | None:
@@ -333,3 +330,16 @@ class Station(Host):
             finite = self.crew.staffed < UNLIMITED
             metrics[prefix + "utilisation"] = self.crew.utilisation(now) if finite else float("nan")
         Host.report_averages(self, prefix, now, metrics)
+
+
+def _insert(visits: list[Visit], visit: Visit) -> None:
+    visit.place = len(visits)
+    visits.append(visit)
+
+
+def _remove(visits: list[Visit], visit: Visit) -> None:
+    """Take a visit out of a list whose order does not matter, without a search."""
+    last = visits.pop()
+    if last is not visit:
+        last.place = visit.place
+        visits[visit.place] = last
