@@ -28,7 +28,7 @@ class Turnstile(Composite):
         net.add("bar", Delay(delay=self.takes, to=self.to))
 """,
     "turnstiles-1.dist-info/METADATA": "Metadata-Version: 2.1\nName: turnstiles\nVersion: 1\n",
-    "turnstiles-1.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+    "turnstiles-1.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n",
     "turnstiles-1.dist-info/entry_points.txt": "[actorsim.templates]\ngates = turnstiles\n",
     "turnstiles-1.dist-info/RECORD": "",
 }

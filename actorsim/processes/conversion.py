@@ -19,8 +19,8 @@ from actorsim.processes.declarations import (
     PORT,
     Duration,
     Evaluate,
-    Port,
     Meaning,
+    Port,
     Template,
     Wire,
 )

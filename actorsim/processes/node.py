@@ -111,7 +111,7 @@ class Node(Actor):
         customer = signal.payload
         if customer.world is not self.world:
             self.world.check(customer)
-        return customer  # type: ignore[no-any-return]
+        return customer
 
     def _refuse_payload(self, signal: Signal) -> None:
         raise SimulationError(

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import attrs
 import workloads as w
+from actorsim.library import JacksonNetwork
 
 from actorsim import Duration, Generator, Network, Process, Queue, Simulation, exponential, load, on
-from actorsim.library import JacksonNetwork
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 

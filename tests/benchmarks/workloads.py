@@ -47,7 +47,7 @@ RECEIVED = math.exp(-2 * SENSORS / SLEEP)
 
 
 def blocking_throughput():
-    """Solve the line's Markov chain. A state has each node's customers and whether it is blocked."""
+    """Solve the line's Markov chain. A state has each node's count, and if it is blocked."""
     full = ROOM + 1
 
     def leave(counts, blocked, node):
