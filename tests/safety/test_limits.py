@@ -131,6 +131,12 @@ def test_huge_data_file_is_refused(refusal, tmp_path, fill, message):
     assert message in refusal(node("door", "Generator", times='column("log", "x")'))
 
 
+def test_rows_that_floats_cannot_tell_apart_do_not_hang_the_run(capped, tmp_path):
+    door = node("door", "Generator", rates=[[0, 2], [1, 0]], cycle=1e200)
+    (tmp_path / "model.toml").write_text(door)
+    assert capped(MAIN, "run", "model.toml", "--until=10").returncode == 0
+
+
 def test_too_many_sweep_points_are_refused(refusal):
     values = ",".join(map(str, range(1, 301)))
     sweeps = [f"--sweep=door.{key}={values}" for key in ("limit", "batch", "closes", "priority")]

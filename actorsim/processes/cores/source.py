@@ -118,6 +118,7 @@ class Source(Node):
     def _next_poisson(self, rates: Timetable) -> float:
         # Spends a unit exponential on the area under the rate, so changes of rate are exact.
         effort = self.effort.draw()
+        turns = 0
         while rates.value == 0.0 or effort > rates.value * (rates.ends - self.clock):
             if rates.ends == _INF:
                 return _INF
@@ -125,6 +126,9 @@ class Source(Node):
             self.clock = rates.ends
             rates.step()
             if rates.row == 0:
+                turns += 1
+                if turns > 3:  # so far out that floats can't tell the rows apart
+                    return self.clock
                 laps = effort // rates.area_of_cycle()
                 effort = max(effort - laps * rates.area_of_cycle(), 0.0)
                 rates.skip_laps(laps)
