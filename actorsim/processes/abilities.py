@@ -223,7 +223,10 @@ class Abilities(BaseProcess):
         return self
 
     def _take(self, signal: Signal) -> None:
-        self._node().take(self._own(signal))
+        own = self._own(signal)
+        if own.note is not None and own.topic.name != "customer":  # it would lose its visit
+            raise SimulationError(f'"{own.name}" is a timer, and brings no arriving customer')
+        self._node().take(own)
 
     def _handle(self, signal: Signal) -> None:
         self._node().handle(self._own(signal))

@@ -26,12 +26,16 @@ def capped(tmp_path):
 
     def capped(code, *arguments, megabytes=600, seconds=10):
         caps = _CAPS.format(bytes=megabytes * 2**20, seconds=seconds)
-        path = os.pathsep.join([str(_TESTS.parent), str(_TESTS)])
+        environment = {
+            **os.environ,
+            "PYTHONPATH": os.pathsep.join([str(_TESTS.parent), str(_TESTS)]),
+            "PYTHONDONTWRITEBYTECODE": "",  # Compiling anew would double the time of each case.
+            "OPENBLAS_NUM_THREADS": "1",  # Each thread reserves memory that would count.
+        }
         return subprocess.run(
             [sys.executable, "-c", caps + code, *map(str, arguments)],
             cwd=tmp_path,
-            # Each thread of NumPy's linear algebra reserves memory that would count.
-            env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+            env=environment,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,

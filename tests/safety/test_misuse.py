@@ -3,7 +3,7 @@
 import pytest
 
 PRELUDE = """
-import attrs, pytest
+import attrs
 from actorsim import *
 
 @attrs.define
@@ -23,9 +23,13 @@ def simulation(act=None, desk=None):
     sim.send("agent", "go", after=1)
     return sim
 
-def refused(function, message):
-    with pytest.raises(ActorsimError, match=message):
+def refused(function, message, kind=ActorsimError):
+    try:
         function()
+    except kind as error:
+        assert message in str(error), error
+    else:
+        raise AssertionError(f"not refused: {message}")
 """
 
 CASES = {
@@ -65,6 +69,7 @@ sim = simulation()
 sim.run(0)
 for signal in dict(sim.process_list())["desk"]:
     refused(lambda: sim["agent"].reschedule(signal, after=1), "built-in")
+    refused(lambda: sim["desk"].arrive(signal), "is a timer")
 """,
     "copying a signal or a customer": """
 import copy
@@ -72,8 +77,7 @@ sim = simulation()
 agent, signal = sim["agent"], sim.send("agent", "go", after=2)
 assert [agent.cancel(each) for each in (copy.copy(signal), signal)] == [True, False]
 for duplicate, thing in [(copy.deepcopy, signal), (copy.copy, agent.new_customer())]:
-    with pytest.raises(TypeError, match="copied"):
-        duplicate(thing)
+    refused(lambda: duplicate(thing), "copied", TypeError)
 """,
     "sending to a process while it retires": """
 class Nag(Observer):
