@@ -1,6 +1,7 @@
 """Workers behind a `concurrent.futures.Executor`: local processes, Dask, or the user's own."""
 
 import contextlib
+import logging
 import os
 import signal
 import time
@@ -176,8 +177,14 @@ class DaskCrew(Crew):
             raise ConnectionError(f"the Dask scheduler at {self._address} has gone") from None
 
     def close(self) -> None:
-        super().close()
-        self._client.close()
+        # A client whose scheduler has gone logs a traceback, after we have said so in a line.
+        log = logging.getLogger("distributed.client")
+        before, log.disabled = log.disabled, True
+        try:
+            super().close()
+            self._client.close()
+        finally:
+            log.disabled = before
 
     def _is_loss(self, error: BaseException) -> bool:
         from distributed import KilledWorker

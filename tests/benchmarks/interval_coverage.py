@@ -1,6 +1,6 @@
 """How often do 95% intervals hold the true M/M/1 wait? Each seed is one whole experiment.
 
-python tests/benchmarks/interval_coverage.py [--seeds 1000] [--jobs 2] [--method WORD]
+python tests/benchmarks/interval_coverage.py [--seeds 1000] [--jobs 2] [--only "0.9 precision"]
 """
 
 import argparse
@@ -43,14 +43,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--method", default="", help="only the method with this word in its name")
+    parser.add_argument("--only", default="", help="only the rows that contain this text")
     options = parser.parse_args()
     rows = [["load", "method", "covered", "half-width", "bias", "warned", "values"]]
     missed = False
     with ProcessPoolExecutor(options.jobs) as pool:
         for load, length in LENGTHS.items():
             for name, settings in methods(length).items():
-                if options.method not in name:
+                if options.only not in f"{load} {name}":
                     continue
                 seeds = range(1, options.seeds + 1)
                 outcomes = pool.map(partial(experiment, load, settings), seeds, chunksize=10)
