@@ -1,5 +1,6 @@
 """Running some replications of one model, here or on a worker."""
 
+import gc
 import time
 from collections.abc import Callable, Sequence
 
@@ -61,29 +62,35 @@ def execute(
     plain_after = numbers.stop if task.pilot else max(watched, task.detailed)
     failure: BaseException | None = None
 
-    def on_pulse() -> None:
-        pulse(len(rows.fingerprints) + (min(1.0, simulation.now / until) if until else 0.0))
+    def replicate(number: int) -> None:
+        def on_pulse() -> None:
+            pulse(len(rows.fingerprints) + (min(1.0, simulation.now / until) if until else 0.0))
+
+        simulation = _simulation(task, number, observers(number) if observers else ())
+        simulation.on_pulse = on_pulse
+        if number > plain_after:
+            simulation.complete(until, drain, customers)
+            rows.add(simulation.metrics())
+            if simulation.warnings:
+                rows.extras[number] = Extras(tuple(simulation.warnings))
+        elif task.pilot:
+            rows.extras[number] = Extras(series=_course(simulation, settings, _PILOT_SLICES))
+            rows.add({})
+        else:
+            rows.extras[number] = _watch(task, simulation, number, number <= watched, rows)
+        rows.fingerprints.append(simulation.fingerprint)
 
     for number in numbers:
         try:
-            simulation = _simulation(task, number, observers(number) if observers else ())
-            simulation.on_pulse = on_pulse
-            if number > plain_after:
-                simulation.complete(until, drain, customers)
-                rows.add(simulation.metrics())
-                if simulation.warnings:
-                    rows.extras[number] = Extras(tuple(simulation.warnings))
-            elif task.pilot:
-                rows.extras[number] = Extras(series=_course(simulation, settings, _PILOT_SLICES))
-                rows.add({})
-            else:
-                rows.extras[number] = _watch(task, simulation, number, number <= watched, rows)
-            rows.fingerprints.append(simulation.fingerprint)
+            replicate(number)
         except ActorsimError as error:
             if isinstance(error, SimulationError):
                 error.replication, error.seed = number, settings.seed
             failure = error
             break
+        # A simulation is full of cycles. Collected now, it is cheap to free; if it is left, it
+        # may be caught alive, and then waits with a thousand others for a full collection.
+        gc.collect(0)
         if time.perf_counter() - began > seconds:
             break
     chunk = rows.chunk() if rows.fingerprints else Rows(numbers.start).chunk()

@@ -113,6 +113,12 @@ def test_finished_replications_leave_no_objects_behind():
     assert objects_after(2000)[0] < objects_after(100)[0] + 500
 
 
+def test_finished_simulations_do_not_wait_for_a_full_collection():
+    gc.collect()
+    bank().run(until=5, replications=500)
+    assert sum(type(thing) is Simulation for thing in gc.get_objects()) < 10
+
+
 def test_progress_moves_within_one_replication(monkeypatch):
     monkeypatch.setattr("actorsim.experiment.dispatch._LOOK", 0)
     seen = []
