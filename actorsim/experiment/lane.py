@@ -25,6 +25,7 @@ class Lane:
         self._parts: list[Chunk] = []
         self._early: list[Outcome] = []
         self._next = 1
+        self._repeated = 0
         settings = task.settings
         self._rules = {
             name: StoppingRule(goal, settings.confidence)
@@ -90,7 +91,7 @@ class Lane:
 
     def whole(self) -> Chunk:
         """Return all the replications that count."""
-        self._parts = [merge(self._parts)]
+        self._parts, self._repeated = [merge(self._parts)], 0
         return self._parts[0]
 
     def _accept(self, chunk: Chunk) -> None:
@@ -99,6 +100,10 @@ class Lane:
         if self._rules:
             chunk = chunk.part(chunk.first, self._follow(chunk))
         self._parts.append(chunk)
+        # Each chunk has its own copy of the names, and a name takes the room of twenty values.
+        self._repeated += len(chunk.debuts)
+        if 40 * self._repeated > self._parts[0].values.size + 1_000_000:
+            self.whole()
         self.count = chunk.end - 1
         self.finished |= self.count >= self.task.settings.most
 
