@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 
 cdef extern from "Python.h":
-    Py_ssize_t Py_REFCNT(object)
+    Py_ssize_t references "Py_REFCNT"(object)
     int set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
 
 cdef extern from *:
@@ -18,10 +18,6 @@ cdef extern from *:
     #endif
     """
     void prefetch "actorsim_prefetch"(double*, Py_ssize_t)
-
-
-cdef inline bint alone(thing) noexcept:
-    return Py_REFCNT(thing) == 1
 
 
 cdef inline double* doubles(store) except? NULL:

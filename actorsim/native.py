@@ -19,12 +19,9 @@ _WHOLE = 2.0**52  # from here on, every float is a whole number
 _pack_double = struct.Struct("<d").pack
 
 
-def alone(thing: object) -> bool:
-    """Tell whether one variable is all that refers to an object, so that it can be used again.
-
-    That pays only in compiled code.
-    """
-    return False
+def references(thing: object) -> int:
+    """Count what refers to an object, to use it again. That pays only in compiled code."""
+    return -1
 
 
 set_plainly = object.__setattr__

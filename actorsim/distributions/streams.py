@@ -13,7 +13,6 @@ from actorsim.distributions.seeding import make_generator
 from actorsim.errors import SimulationError
 
 _NOTHING = array("d")
-_LARGEST_BLOCK = 1024
 
 
 class Stream:
@@ -64,7 +63,8 @@ class Stream:
 
     def refill(self) -> bool:
         distribution = self.distribution
-        size = min(8 * self.size, _LARGEST_BLOCK) if self.size else 64
+        # Small blocks save memory where there are many streams, and large ones time where few.
+        size = 1024 if self.drawn > 8192 else 256 if self.drawn else 64
         if isinstance(distribution, Constant):
             if self.size:
                 self.next = 0

@@ -5,7 +5,7 @@ from actorsim cimport native
 from actorsim.kernel.signal cimport Signal
 
 cdef double _NAN
-cdef Py_ssize_t _RING, _STILL_KNOWN
+cdef int64_t _RING
 
 
 @cython.final
@@ -13,13 +13,13 @@ cdef class Customer:
     cdef readonly int64_t id
     cdef readonly double created
     cdef double rank
-    cdef bint derived
+    cdef bint inside, derived
     cdef str label
     cdef dict extras
     cdef list ties
     cdef object world
 
-    cdef inline void fill(self, world, int64_t id, double created) noexcept
+    cdef inline void fill(self, int64_t id, double created) noexcept
     cdef void clear(self) noexcept
     cdef tie(self, tie)
 
@@ -36,18 +36,17 @@ cdef class Visit:
     cdef Signal timer
     cdef object host, server, figures, blocker
 
-    cdef inline void open(self, host, Customer customer, double now) noexcept
+    cdef inline void open(self, Customer customer, double now) noexcept
     cdef void clear(self) noexcept
 
 
 @cython.final
 cdef class Maker:
-    cdef list visits, ring
-    cdef Py_ssize_t head, size
+    cdef list latest, visits
+    cdef Py_ssize_t spare
 
     @cython.locals(customer=Customer)
     cdef Customer customer(self, world, int64_t id, double created)
-    cdef int spend_customer(self, Customer customer) except -1
     @cython.locals(visit=Visit)
-    cdef Visit visit(self, host, Customer customer, double now)
-    cdef int spend_visit(self, Visit visit) except -1
+    cdef Visit visit(self, Customer customer, double now)
+    cdef int spend(self, Visit visit) except -1

@@ -9,8 +9,7 @@ from actorsim import native
 from actorsim.errors import SimulationError
 
 _NAN = math.nan
-_RING = 128
-_STILL_KNOWN = 24  # the kernel remembers the last signals, and so their customers
+_RING = 64
 
 
 class Customer:
@@ -19,13 +18,14 @@ class Customer:
     `id` counts from 1 in order of creation, and `created` is when.
     """
 
-    __slots__ = ("created", "derived", "extras", "id", "label", "rank", "ties", "world")
+    __slots__ = ("created", "derived", "extras", "id", "inside", "label", "rank", "ties", "world")
 
     def __init__(self) -> None:
+        self.world: Any = None
         raise TypeError("customers are made by Process.new_customer")
 
-    def fill(self, world: Any, id: int, created: float) -> None:
-        self.world = world  # None once the customer has left
+    def fill(self, id: int, created: float) -> None:
+        self.inside = True
         self.id = id
         self.created = created
         self.rank = 0.0
@@ -82,10 +82,11 @@ class Customer:
 class Visit:
     """One customer's stay at one node. A time that has not come is NaN."""
 
-    def open(self, host: Any, customer: Customer, now: float) -> None:
-        self.host = host  # the node to tell when an offer is accepted, if any
+    def open(self, customer: Customer, now: float) -> None:
         self.customer = customer
-        self.kind = customer.label
+        if self.kind is not customer.label:
+            self.kind = customer.label
+            self.figures = None
         self.arrived = self.queued = now
         self.started = self.finished = self.left = _NAN
         self.work = self.remaining = -1.0  # not drawn yet
@@ -95,6 +96,8 @@ class Visit:
         self.place = 0
 
     def clear(self) -> None:
+        self.host: Any = None  # the node to tell when an offer is accepted, if any
+        self.kind: str | None = None
         self.ending: str | None = None
         self.timer: Any = None
         self.server: Any = None
@@ -108,48 +111,42 @@ class Visit:
 
 
 class Maker:
-    """Makes customers and visits, where it can out of those that nothing refers to any more."""
+    """Makes customers and visits, where it can out of those that are done with."""
 
     def __init__(self) -> None:
+        self.latest: list[Any] = [None] * _RING  # customers, by their id
         self.visits: list[Visit] = []
-        self.ring: list[Any] = [None] * _RING  # customers who have left, oldest first
-        self.head = self.size = 0
+        self.spare = 0  # how many of the visits are free; the rest of the list is stale
 
     def customer(self, world: Any, id: int, created: float) -> Customer:
-        customer = None
-        if self.size > _STILL_KNOWN:
-            customer, self.ring[self.head] = self.ring[self.head], None
-            self.head = (self.head + 1) & (_RING - 1)
-            self.size -= 1
-        if customer is None or not native.alone(customer):
-            customer = Customer.__new__(Customer)
+        customer = self.latest[id & (_RING - 1)]
+        if customer is None or native.references(customer) != 2:  # the ring, and this variable
+            customer = self.latest[id & (_RING - 1)] = Customer.__new__(Customer)
+            customer.world = world
             customer.clear()
         elif not (customer.label is None and customer.extras is None and customer.ties is None):
             customer.clear()
-        customer.fill(world, id, created)
-        return customer
+        customer.fill(id, created)
+        return customer  # type: ignore[no-any-return]
 
-    def spend_customer(self, customer: Customer) -> None:
-        if self.size < _RING:
-            self.ring[(self.head + self.size) & (_RING - 1)] = customer
-            self.size += 1
-
-    def visit(self, host: Any, customer: Customer, now: float) -> Visit:
-        if self.visits:
-            visit = self.visits.pop()
+    def visit(self, customer: Customer, now: float) -> Visit:
+        if self.spare:
+            self.spare -= 1
+            visit = self.visits[self.spare]
         else:
             visit = Visit.__new__(Visit)
             visit.clear()
-        visit.open(host, customer, now)
+        visit.open(customer, now)
         return visit
 
-    def spend_visit(self, visit: Visit) -> None:
-        """Keep a visit that has ended in the ordinary way, and so has no timer or server."""
-        if native.alone(visit):
-            visit.customer = None  # type: ignore[assignment]
-            if not (visit.figures is None and visit.ending is None):
-                visit.clear()
+    def spend(self, visit: Visit) -> None:
+        """Keep a visit that has ended, holds no timer or server, and no observer has seen."""
+        visit.customer = None  # type: ignore[assignment]
+        if self.spare == len(self.visits):
             self.visits.append(visit)
+        else:
+            self.visits[self.spare] = visit
+        self.spare += 1
 
 
 def check_kinds(kind: str, known: int) -> None:

@@ -109,8 +109,8 @@ class Node(Actor):
         if type(signal.payload) is not Customer:
             self._refuse_payload(signal)
         customer = signal.payload
-        if customer.world is not self.world:
-            self.world.check(customer)
+        if customer.world is not self.world or not customer.inside:
+            raise self.world.stranger(customer)
         return customer
 
     def _refuse_payload(self, signal: Signal) -> None:
@@ -168,7 +168,8 @@ class Node(Actor):
         if target is None or not target.may_block:
             self.pass_on(target, customer)
         else:
-            visit = self.world.maker.visit(None, customer, self.kernel.now)
+            visit = self.world.maker.visit(customer, self.kernel.now)
+            visit.host = None
             self.offer(target, visit)
 
     def dispose(self, customer: Customer) -> None:

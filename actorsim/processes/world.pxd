@@ -20,5 +20,5 @@ cdef class World:
 
     cdef Customer new_customer(self)
     cdef int dismiss(self, Customer customer) except -1
-    cdef int check(self, Customer customer) except -1
+    cdef stranger(self, Customer customer)
     cdef _crowded(self)

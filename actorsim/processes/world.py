@@ -37,10 +37,9 @@ class World:
 
     def dismiss(self, customer: Customer) -> None:
         """Take a customer out of the network."""
-        if customer.world is not self:
-            self.check(customer)
-        customer.world = None
-        self.maker.spend_customer(customer)
+        if customer.world is not self or not customer.inside:
+            raise self.stranger(customer)
+        customer.inside = False
         self.inside -= 1
         if not customer.derived:
             self.left += 1
@@ -49,15 +48,14 @@ class World:
         if self.draining and self.inside == 0:
             self.kernel.end_with_instant()
 
-    def check(self, customer: Customer) -> None:
+    def stranger(self, customer: Customer) -> SimulationError:
         """Refuse a customer that is not in this network."""
         if customer.world is not self:
-            if customer.world is not None:
-                raise SimulationError(f"customer {customer.id} belongs to another simulation")
-            raise SimulationError(
-                f"customer {customer.id} has already left the network. To send a customer two "
-                "ways, use a Fork or make a new customer."
-            )
+            return SimulationError(f"customer {customer.id} belongs to another simulation")
+        return SimulationError(
+            f"customer {customer.id} has already left the network. To send a customer two ways, "
+            "use a Fork or make a new customer."
+        )
 
     def _crowded(self) -> SimulationError:
         return WholeMessage(

@@ -32,7 +32,8 @@ def _lose(family: Family, node: Node) -> None:
         if family.joiner is None:
             node.dispose(family.whole)
         else:
-            notice = node.world.maker.visit(family, family.whole, node.kernel.now)
+            notice = node.world.maker.visit(family.whole, node.kernel.now)
+            notice.host = family
             node.send(family.joiner, topics.LOST, family.whole, topics.ARRIVING).note = notice
 
 

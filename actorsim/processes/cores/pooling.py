@@ -25,7 +25,7 @@ class Holding:
 
 
 def _give_back(node: Node, holding: Holding, customer: Customer) -> None:
-    claim = node.world.maker.visit(None, customer, holding.since)
+    claim = node.world.maker.visit(customer, holding.since)
     claim.work = holding.amount
     node.send(holding.stock, topics.RELEASE, customer, topics.FREEING).note = claim
 
@@ -118,7 +118,8 @@ class Claimant(Node):
         self.amount = self.process.amount
 
     def take(self, signal: Signal) -> None:
-        claim = self.world.maker.visit(self, self.customer_of(signal), self.kernel.now)
+        claim = self.world.maker.visit(self.customer_of(signal), self.kernel.now)
+        claim.host = self
         claim.work = self.amount
         self.arrived.value += 1
         self.in_system.shift(self.kernel.now, 1)

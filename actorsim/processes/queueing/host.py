@@ -106,7 +106,7 @@ class Host(Node):
     def let_in(self, customer: Customer) -> Visit:
         """Begin a customer's visit."""
         now = self.kernel.now
-        visit = self.world.maker.visit(self, customer, now)
+        visit = self.world.maker.visit(customer, now)
         self.entered += 1
         visit.order = self.entered
         self.all.enter(now)
@@ -191,7 +191,7 @@ class Host(Node):
         if customer.label is not None:
             self.all.of_kind(customer.label).turn_away(balked)
         if self.present is not None:
-            visit = self.world.maker.visit(None, customer, self.kernel.now)
+            visit = self.world.maker.visit(customer, self.kernel.now)
             self._close(visit, "balked" if balked else "rejected")
         self.pass_on(self.rejected, customer)
 

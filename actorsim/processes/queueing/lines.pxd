@@ -19,7 +19,13 @@ cdef bint ahead(Visit visit, Visit other) noexcept
 cdef tuple _rank(Visit visit)
 
 
-cdef class RankedLine(Line):
+cdef class Crowd(Line):
+    cdef int push(self, Visit visit) except -1
+    @cython.locals(last=Visit)
+    cdef int remove(self, Visit visit) except -1
+
+
+cdef class RankedLine(Crowd):
     cdef int push(self, Visit visit) except -1
     cdef Visit pop(self)
     cdef int remove(self, Visit visit) except -1

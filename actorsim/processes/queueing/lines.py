@@ -9,7 +9,10 @@ from actorsim.processes.customer import Visit
 
 
 class Line:
-    """First in, first out, where no one leaves or comes back: a ring that doubles when full."""
+    """First in, first out, where no one leaves or comes back: a ring that doubles when full.
+
+    Slots that are out of use keep what they last held, which is cheaper than clearing them.
+    """
 
     def __init__(self) -> None:
         self.slots: list[Any] = []
@@ -30,7 +33,6 @@ class Line:
 
     def pop(self) -> Visit:
         visit = self.slots[self.head]
-        self.slots[self.head] = None
         self.head = (self.head + 1) & self.mask
         self.size -= 1
         return visit  # type: ignore[no-any-return]
@@ -48,13 +50,34 @@ def ahead(visit: Visit, other: Visit) -> bool:
     return visit.key < other.key or (visit.key == other.key and visit.order < other.order)
 
 
-class RankedLine(Line):
-    """By (key, order), in a heap whose visits know their places."""
+class Crowd(Line):
+    """Visits in no order, which know their places."""
 
     def push(self, visit: Visit) -> None:
-        self.slots.append(visit)
+        if self.size == len(self.slots):
+            self.slots.append(visit)
+        else:
+            self.slots[self.size] = visit
+        visit.place = self.size
         self.size += 1
-        self._settle(visit, self.size - 1)
+
+    def remove(self, visit: Visit) -> None:
+        """Take a visit out, and put the last one in its place."""
+        if visit.place >= self.size or self.slots[visit.place] is not visit:
+            raise SimulationError(f"{visit.customer!r} is not waiting here")
+        self.size -= 1
+        if visit.place < self.size:
+            last = self.slots[visit.place] = self.slots[self.size]
+            last.place = visit.place
+
+
+class RankedLine(Crowd):
+    """By (key, order), in a heap."""
+
+    def push(self, visit: Visit) -> None:
+        Crowd.push(self, visit)
+        if self.size > 1:
+            self._settle(visit, self.size - 1)
 
     def pop(self) -> Visit:
         visit = self.first()
@@ -62,12 +85,9 @@ class RankedLine(Line):
         return visit
 
     def remove(self, visit: Visit) -> None:
-        if visit.place >= self.size or self.slots[visit.place] is not visit:
-            raise SimulationError(f"{visit.customer!r} is not waiting here")
-        last = self.slots.pop()
-        self.size -= 1
-        if last is not visit:
-            self._settle(last, visit.place)
+        Crowd.remove(self, visit)
+        if visit.place < self.size:
+            self._settle(self.slots[visit.place], visit.place)
 
     def _settle(self, visit: Visit, hole: int) -> None:
         slots = self.slots
@@ -119,7 +139,7 @@ class ChosenLine(RankedLine):
     def pop(self) -> Visit:
         if self.choosing:  # the one server would be given away twice
             raise SimulationError("next_customer must only choose, and not change its own node")
-        visits = sorted(self.slots, key=_rank)
+        visits = sorted(self.slots[: self.size], key=_rank)
         self.choosing = True
         try:
             chosen = self.process.next_customer([each.customer for each in visits])

@@ -103,5 +103,5 @@ class Puller(Station):
     def waits_for_clock(self) -> bool:
         store = self.store
         if store is not None and (store.line.size > 0 or store.held_back() > 0):
-            return self.most_servers() > len(self.blocked)
+            return self.most_servers() > self.blocked.size
         return Station.waits_for_clock(self)

@@ -36,6 +36,7 @@ class SharedStation(Station):
         self.speed = self.crew.serving / size if size else 0.0
         if self.timer is not None:
             self.kernel.cancel(self.timer)
+            self.timer.note = None
             self.timer = None
         if size == 0:
             self.progress = 0.0
@@ -80,4 +81,4 @@ class SharedStation(Station):
         return self.sharers.size > 0 and self.most_servers() > 0
 
     def waits_for(self) -> list[Node] | None:
-        return self.blockers() if len(self.blocked) >= self.capacity else None
+        return self.blockers() if self.blocked.size >= self.capacity else None

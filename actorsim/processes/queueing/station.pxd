@@ -8,6 +8,7 @@ from actorsim.processes.draws cimport Draws
 from actorsim.processes.node cimport Node
 from actorsim.processes.queueing.crew cimport Crew, FallibleCrew
 from actorsim.processes.queueing.host cimport Host
+from actorsim.processes.queueing.lines cimport Crowd
 from actorsim.processes.timetable cimport Timetable
 
 cdef double _INF
@@ -18,7 +19,7 @@ cdef class Station(Host):
     cdef Draws service
     cdef Node to
     cdef bint ranked, preempts, clocked, times_service
-    cdef list working, blocked
+    cdef Crowd working, blocked
     cdef bint by_work
     cdef FallibleCrew faults
     cdef Timetable shifts
@@ -49,9 +50,9 @@ cdef class Station(Host):
     cdef int _unblock(self, Visit visit) except -1
     cdef double _standing(self, Visit visit) except? -1.0
     @cython.locals(visit=Visit, weakest=Visit)
-    cdef Visit _weakest(self, list working)
+    cdef Visit _weakest(self, Crowd working)
     @cython.locals(visit=Visit, staying=int64_t)
-    cdef _preempt(self, list working)
+    cdef _preempt(self, Crowd working)
     cdef bint _outranks(self, Visit waiting, Visit served) except -1
     cdef _interrupt(self, Visit visit, str how)
     cdef _send_back(self, Visit visit, str how)
@@ -64,8 +65,3 @@ cdef class Station(Host):
     cdef list blockers(self)
     cpdef reset(self, double now)
     cpdef report_averages(self, str prefix, double now, dict metrics)
-
-
-cdef inline int _insert(list visits, Visit visit) except -1
-@cython.locals(last=Visit)
-cdef inline int _remove(list visits, Visit visit) except -1

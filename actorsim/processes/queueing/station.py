@@ -10,6 +10,7 @@ from actorsim.processes.draws import Draws
 from actorsim.processes.node import Node
 from actorsim.processes.queueing.crew import Crew, FallibleCrew
 from actorsim.processes.queueing.host import Host
+from actorsim.processes.queueing.lines import Crowd
 from actorsim.processes.queueing.rules import UNLIMITED, bounded
 from actorsim.processes.timetable import Timetable
 
@@ -30,8 +31,8 @@ class Station(Host):
         self.clocked = rules.shifts is not None or rules.uptime is not None
         # The visits in service, kept only where one may have to be interrupted.
         interrupts = self.preempts or rules.shift_end != "finish" or rules.uptime is not None
-        self.working: list[Visit] | None = [] if interrupts else None
-        self.blocked: list[Visit] = []
+        self.working = Crowd() if interrupts else None
+        self.blocked = Crowd()
         self.faults: FallibleCrew | None = None
         if rules.uptime is None:
             self.crew = Crew(self._staffing(), self.kernel.now)
@@ -120,14 +121,16 @@ class Station(Host):
             self._stop_working(visit)
         if self.send_out(visit):
             self.crew.release(visit, self.kernel.now)
-            self.world.maker.spend_visit(visit)
+            if self.present is None:
+                self.world.maker.spend(visit)
             self.dispatch()
 
     def send_out(self, visit: Visit) -> bool:
         """Send a served customer on. Tell whether it has gone, or waits to be accepted."""
         visit.finished = self.kernel.now
         if self.to is not None and self.to.may_block:
-            _insert(self.blocked, visit)
+            visit.host = self
+            self.blocked.push(visit)
             self.offer(self.to, visit)
             return False
         self.let_out(visit)
@@ -185,18 +188,19 @@ class Station(Host):
         timer.note = visit
         if self.working is not None:
             visit.timer = timer
-            _insert(self.working, visit)
+            self.working.push(visit)
 
     def _stop_working(self, visit: Visit) -> None:
         visit.timer = None
         if self.working is not None:
-            _remove(self.working, visit)
+            self.working.remove(visit)
 
     def _unblock(self, visit: Visit) -> None:
-        _remove(self.blocked, visit)
+        self.blocked.remove(visit)
         self.let_out(visit)
         self.vacate(visit)
-        self.world.maker.spend_visit(visit)
+        if self.present is None:
+            self.world.maker.spend(visit)
         self.dispatch()
 
     def _standing(self, visit: Visit) -> float:
@@ -205,10 +209,11 @@ class Station(Host):
             return self.kernel.round(visit.timer.time - self.kernel.now)
         return visit.key if self.ranked else 0.0
 
-    def _weakest(self, working: list[Visit]) -> Visit | None:
+    def _weakest(self, working: Crowd) -> Visit | None:
         """Return the visit in service that ranks last."""
         weakest = None
-        for visit in working:
+        for place in range(working.size):
+            visit = working.slots[place]
             visit.key = self._standing(visit)
             if (
                 weakest is None
@@ -218,14 +223,15 @@ class Station(Host):
                 weakest = visit
         return weakest
 
-    def _preempt(self, working: list[Visit]) -> None:
+    def _preempt(self, working: Crowd) -> None:
         while self.line.size > 0:
             first = self.line.first()
             victim = self._weakest(working)
             if victim is None or not self._outranks(first, victim):
                 return
             staying = 0
-            for visit in working:
+            for place in range(working.size):
+                visit = working.slots[place]
                 if visit.timer.time == self.kernel.now:  # its server is about to be free
                     return
                 staying += not self._outranks(first, visit)
@@ -280,11 +286,11 @@ class Station(Host):
         self._await_shift()
         self.crew.staff(self._staffing(), self.kernel.now)
         if self.rules.shift_end != "finish":
-            while self.working is not None and len(self.working) > self.crew.staffed:
+            while self.working is not None and self.working.size > self.crew.staffed:
                 weakest: Any = self._weakest(self.working)
                 self._send_back(weakest, self.rules.shift_end)
         self.dispatch()
-        if self.blocked and self.world.may_deadlock:
+        if self.blocked.size and self.world.may_deadlock:
             check_deadlock(self)
 
     def _break_or_mend(self, signal: Signal) -> None:
@@ -297,19 +303,20 @@ class Station(Host):
 
     def waits_for_clock(self) -> bool:
         wanted = self.line.size > 0 or self.held_back() > 0
-        return wanted and min(self.most_servers(), self.capacity) > len(self.blocked)
+        return wanted and min(self.most_servers(), self.capacity) > self.blocked.size
 
     def waits_for(self) -> list[Node] | None:
-        if not self.blocked or self.crew.serving > 0 or self.impatient > 0:
+        if self.blocked.size == 0 or self.crew.serving > 0 or self.impatient > 0:
             return None
-        if len(self.blocked) < min(self.most_servers(), self.capacity):
+        if self.blocked.size < min(self.most_servers(), self.capacity):
             return None
         return self.blockers()
 
     def blockers(self) -> list[Node] | None:
         """List the nodes that hold this one's offers; None while one is still on its way."""
         nodes = []
-        for visit in self.blocked:
+        for place in range(self.blocked.size):
+            visit = self.blocked.slots[place]
             if visit.blocker is None:
                 return None
             nodes.append(visit.blocker)
@@ -317,8 +324,8 @@ class Station(Host):
 
     def state(self) -> dict[str, Any]:
         state = Host.state(self)
-        state["in_service"] = state["in_system"] - self.line.size - len(self.blocked)
-        state["blocked"] = len(self.blocked)
+        state["in_service"] = state["in_system"] - self.line.size - self.blocked.size
+        state["blocked"] = self.blocked.size
         return state
 
     def reset(self, now: float) -> None:
@@ -330,16 +337,3 @@ class Station(Host):
             finite = self.crew.staffed < UNLIMITED
             metrics[prefix + "utilisation"] = self.crew.utilisation(now) if finite else float("nan")
         Host.report_averages(self, prefix, now, metrics)
-
-
-def _insert(visits: list[Visit], visit: Visit) -> None:
-    visit.place = len(visits)
-    visits.append(visit)
-
-
-def _remove(visits: list[Visit], visit: Visit) -> None:
-    """Take a visit out of a list whose order does not matter, without a search."""
-    last = visits.pop()
-    if last is not visit:
-        last.place = visit.place
-        visits[visit.place] = last
