@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from actorsim.stats.ledger import Amount
+from actorsim.stats.amount import Amount
 
 Array = NDArray[np.float64]
 
@@ -161,8 +161,9 @@ def _combine(
         return np.ascontiguousarray(blocks[0][2])
     rows = {name: row for row, name in enumerate(names)}
     values = np.full((len(rows), total), np.nan)
-    # What never happened has a count, which is 0.
+    # What never happened has a count, which is 0. A level never set was 0 all the time.
     values[[row for name, row in rows.items() if name in counts or is_share(name)]] = 0
+    values[[row for name, row in rows.items() if name.endswith(".share[0]")]] = 1
     for present, places, block in blocks:
         if present:
             values[np.array([rows[name] for name in present])[:, None], places] = block

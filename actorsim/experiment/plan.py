@@ -13,7 +13,8 @@ from actorsim.experiment.settings import Settings, flatten
 from actorsim.kernel import Limits
 from actorsim.kernel.schedulers import make_scheduler
 from actorsim.network import Blueprint, Network
-from actorsim.network.wiring import check_ends, check_resolution
+from actorsim.network.rounding import check_resolution
+from actorsim.network.wiring import check_ends
 
 if TYPE_CHECKING:
     from actorsim.scenario import Scenario
@@ -142,5 +143,5 @@ def _design(
         raise InputError(f"limits must be a Limits object, not {limits!r:.60}")
     blueprint = network.blueprint(limits)
     check_resolution(blueprint, settings.resolution)
-    blueprint.checked.add(settings.resolution)
+    blueprint.checked[settings.resolution] = True
     return Design(parameters, swept, blueprint, settings)

@@ -19,6 +19,7 @@ cdef class Kernel:
     cdef int64_t cause, most_pending, countdown, standstill, indices
     cdef readonly uint64_t digest
     cdef readonly bint busy, stopped, failed, open_ended
+    cdef bint induced
     cdef list taps, free_indices
     cdef readonly list clock_watchers, warnings
     cdef readonly dict directory

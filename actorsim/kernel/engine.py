@@ -30,6 +30,8 @@ class Kernel:
         self.resolution = resolution
         # As a ratio of whole numbers, so that 3 steps of 0.1 give the float that is written 0.3.
         self.step_size, self.steps_per_unit = Decimal(repr(resolution)).as_integer_ratio()
+        if resolution < 1.0 and abs(round(1.0 / resolution) * resolution - 1.0) < 1e-15:
+            self.step_size, self.steps_per_unit = 1, round(1.0 / resolution)  # such as 1 / 3600
         self.scale = self.steps_per_unit / self.step_size
         self.limits = limits
         self.most_pending = limits.pending_signals
@@ -37,6 +39,7 @@ class Kernel:
         self.horizon = 0.0  # the loop delivers nothing later than this
         self.current: Signal | None = None
         self.cause = 0
+        self.induced = False  # a mark that a handler can set, and that all it causes inherits
         self.sent = 0
         self.pending = 0
         self.foreground = 0  # pending signals that keep an open-ended run alive
@@ -114,6 +117,7 @@ class Kernel:
         signal.sent = self.now
         signal.pending = True
         signal.foreground = 1
+        signal.induced = self.induced
         self.pending += 1
         self.foreground += 1
         target.expected += topic.expected
@@ -195,6 +199,7 @@ class Kernel:
             self.busy = False
             self.current = None
             self.cause = 0
+            self.induced = False
 
     def call(self, address: Address, hook: Callable[[], object], name: str) -> None:
         """Run a process's `start` or `finish` with the guards that a handler has."""
@@ -248,6 +253,7 @@ class Kernel:
                 return
             self.now = signal.time
             self.cause = signal.id
+            self.induced = signal.induced
             self._settle(signal)
             key = signal.target.key + signal.topic.key
             self.digest = native.mix(self.digest, signal.time, key)

@@ -16,3 +16,6 @@ cdef class BaseProcess:
     cdef Address _address(self, Actor actor, to, name)
     @cython.locals(own=Signal)
     cdef Signal _own(self, signal)
+
+
+cdef double _number(str key, value) except? -1.0

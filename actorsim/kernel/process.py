@@ -138,14 +138,10 @@ class BaseProcess:
         if at is not None:
             if after:
                 raise SimulationError(f'"{name}" was given both after= and at=. Give one.')
-            return actor.send_at(target, topic, payload, at, rank)
+            return actor.send_at(target, topic, payload, _number("at", at), rank)
         if after is None:
             return actor.send(target, topic, payload, rank)
-        if type(after) is not float and not hasattr(after, "__float__"):
-            raise SimulationError(
-                f"after= must be a number, not {after!r}. For a distribution, use self.draw(...)."
-            )
-        return actor.send_after(target, topic, payload, after, rank)
+        return actor.send_after(target, topic, payload, _number("after", after), rank)
 
     def _address(self, actor: Actor, to: Any, name: str) -> Address:
         if isinstance(to, str):
@@ -172,6 +168,14 @@ class BaseProcess:
         if not isinstance(target, Actor) or target.kernel is not self._running().kernel:
             raise SimulationError(f"{own!r} belongs to another simulation")
         return own
+
+
+def _number(key: str, value: Any) -> float:
+    if type(value) is not float and not hasattr(value, "__float__"):
+        raise SimulationError(
+            f"{key}= must be a number, not {value!r}. For a distribution, use self.draw(...)."
+        )
+    return float(value)
 
 
 if not native.COMPILED:  # a compiled attribute starts as None by itself

@@ -43,6 +43,7 @@ cdef class Signal:
     cdef readonly double sent
     cdef int64_t cause_id
     cdef int foreground
+    cdef bint induced
     # For the compiled scheduler: the place in its signal list or lane, and in the pool.
     cdef int place
     cdef int home

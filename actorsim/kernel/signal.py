@@ -80,7 +80,7 @@ class Signal:
         self.note: Any = None  # what the sender wants back with the signal; never traced
         self.id = self.cause_id = self.priority = 0
         self.time = self.sent = 0.0
-        self.pending = False
+        self.pending = self.induced = False
         self.foreground = 1  # 0 for a signal that does not keep a run alive
 
     @property

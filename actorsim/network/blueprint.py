@@ -29,15 +29,22 @@ class Blueprint:
     limits: Limits
 
     @cached_property
-    def plan(self) -> list[tuple[str, int, Mould, bool]]:
-        """For each node: its name, key and mould, and whether it can block a sender."""
+    def plan(self) -> list[tuple[str, int, Mould, bool, int]]:
+        """For each node: its name, key and mould, whether it can block, and its depth."""
         shared = set(map(id, self.shared))
+        depths = self._depths() if self._blocking else {}
         moulds: dict[int, Mould] = {}
         for name, template in self.nodes.items():
             if id(template) not in moulds:
                 moulds[id(template)] = Mould(name, template, shared)
         return [
-            (name, stable_key(name), moulds[id(template)], name in self._blocking)
+            (
+                name,
+                stable_key(name),
+                moulds[id(template)],
+                name in self._blocking,
+                depths.get(name, 0),
+            )
             for name, template in self.nodes.items()
         ]
 
@@ -54,9 +61,9 @@ class Blueprint:
         return False
 
     @cached_property
-    def checked(self) -> set[Any]:
+    def checked(self) -> dict[Any, Any]:
         """The checks that have been passed, so that each replication need not repeat them."""
-        return set()
+        return {}
 
     @cached_property
     def _blocking(self) -> set[str]:
@@ -72,6 +79,23 @@ class Blueprint:
             found |= fresh
             unseen += fresh
         return found
+
+    def _depths(self) -> dict[str, int]:
+        """Number the nodes so that each comes after those downstream of it, cycles aside."""
+        after = defaultdict(list)
+        for sender, _, receiver in self.edges:
+            after[sender].append(receiver)
+        depths: dict[str, int] = {}
+        seen = set()
+        path = [("", iter(self.nodes))]
+        while path:
+            name = next(path[-1][1], None)
+            if name is None:
+                depths[path.pop()[0]] = len(depths)
+            elif name not in seen:
+                seen.add(name)
+                path.append((name, iter(after[name])))
+        return depths
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Blueprint, attrs.astuple(self, recurse=False)

@@ -34,6 +34,9 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
         cls: Any = type(part)
         memo[id(part)] = cls.__new__(cls)
     for node in nodes:
+        for stream in node.streams.named.values():  # which knows its distribution by identity
+            frozen = getattr(stream.distribution, "frozen", None)
+            memo[id(frozen)] = frozen
         memo[id(node.process)] = blank(type(node.process))
     for node in nodes:
         twin = memo[id(node.process)]

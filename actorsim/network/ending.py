@@ -6,7 +6,7 @@ from actorsim.errors import SimulationError
 from actorsim.kernel import failures
 from actorsim.processes.world import World
 
-_PATIENCE = 20_000_000  # signals sent while no customer leaves
+_PATIENCE = 20_000_000  # signals sent without progress
 
 
 class Watchdog:
@@ -16,7 +16,7 @@ class Watchdog:
         self.world = world
         self.active = active
         self.other = world.kernel.on_pulse
-        self.left = world.left
+        self.progress = self._progress()
         self.sent = world.kernel.sent
 
     def __enter__(self) -> None:
@@ -26,16 +26,19 @@ class Watchdog:
     def __exit__(self, *error: Any) -> None:
         self.world.kernel.on_pulse = self.other
 
+    def _progress(self) -> int:
+        return -self.world.inside if self.world.draining else self.world.left
+
     def _look(self) -> None:
         world = self.world
         if self.other is not None:
             self.other()
-        if world.left != self.left:
-            self.left, self.sent = world.left, world.kernel.sent
+        if self._progress() > self.progress:
+            self.progress, self.sent = self._progress(), world.kernel.sent
         elif world.kernel.sent - self.sent > _PATIENCE + 1000 * world.inside:
             raise SimulationError(
-                f"t={world.kernel.now:g}: the run does not end. No customer has left in the last "
-                f"{world.kernel.sent - self.sent:,} signals, and {world.inside:,} are inside"
+                f"t={world.kernel.now:g}: the run does not end. After another "
+                f"{world.kernel.sent - self.sent:,} signals, {world.inside:,} customers are inside"
                 f'{world.fullest()}. Let each leave (self.dispose), or set "until" without "drain".'
             )
 

@@ -11,11 +11,12 @@ from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.composite import Composite
-from actorsim.network.moulds import NoCollection, is_immutable
+from actorsim.network.moulds import GIVEN, NoCollection
 from actorsim.network.wiring import check_wiring
 from actorsim.processes import BUILT_IN, Process
 from actorsim.processes.annotations import fields_of, is_class_variable
 from actorsim.processes.declarations import Wire
+from actorsim.processes.state import is_immutable
 
 if TYPE_CHECKING:
     from actorsim.network.network import Entry, Network
@@ -39,6 +40,7 @@ class _Expansion:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.nodes: dict[str, Process] = {}
+        self.given: dict[int, Any] = {}  # by the id of its converted copy
         self.groups: dict[str, dict[str, Any]] = {}
         self.entrances: dict[str, Wire] = {}  # of composites
         self.owners: dict[int, tuple[Any, set[int]]] = {}  # the templates given a mutable object
@@ -59,14 +61,19 @@ class _Expansion:
                         self._foresee(name, (len(self.nodes) - before) * (len(members) - 1))
             else:
                 self.nodes.update(dict.fromkeys(members, entry.template))
+                self.given[id(entry.template)] = entry.given
                 self._note_owner(entry, bool(scope))
 
     def finish(self) -> Blueprint:
+        added = set(map(id, self.given.values()))
         resolved: dict[int, tuple[Process, list[tuple[str, str]]]] = {}
         edges: list[tuple[str, str, str]] = []
         for name, template in self.nodes.items():
             if id(template) not in resolved:
                 resolved[id(template)] = self._resolve(name, template)
+                if type(template) not in BUILT_IN:
+                    _check_references(name, self.given[id(template)], added)
+                    resolved[id(template)][0]._fill({GIVEN: self.given[id(template)]})
             self._foresee_wires(len(edges) + len(resolved[id(template)][1]), f"[nodes.{name}] ")
             edges += [(name, port, target) for port, target in resolved[id(template)][1]]
         nodes = {name: resolved[id(template)][0] for name, template in self.nodes.items()}
@@ -187,6 +194,18 @@ class _Expansion:
                 "Router as its first part."
             )
         return targets
+
+
+def _check_references(name: str, given: Process, added: set[int]) -> None:
+    for key, value in given._values().items():
+        listed = value.values() if isinstance(value, dict) else value
+        for each in listed if isinstance(value, dict | list | tuple | set) else [value]:
+            if id(each) in added and each is not given:
+                raise InputError(
+                    f"[nodes.{name}] {key}: holds another node's template, which never runs: each "
+                    "replication runs a copy. Give a Port with that node's name, and send it "
+                    "signals or use self.level_of."
+                )
 
 
 def _targets(value: Any, nodes: Mapping[str, Process]) -> Iterator[str]:

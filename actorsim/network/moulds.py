@@ -1,29 +1,16 @@
 """Making a fresh process from a template, for each replication."""
 
-import enum
 import gc
-import inspect
-from collections import deque
 from copy import deepcopy
 from typing import Any
 
-import numpy as np
-
-from actorsim.distributions import Distribution
 from actorsim.errors import InputError
-from actorsim.processes import BUILT_IN, ArrivalLog, Process
-from actorsim.processes.annotations import is_class_variable
+from actorsim.processes import BUILT_IN, Process
 from actorsim.processes.process import blank
+from actorsim.processes.state import check_copyable, class_state, is_immutable
 
-_IMMUTABLE = (type(None), bool, int, float, complex, str, bytes, range, type, enum.Enum)
-_CONTAINERS = (list, dict, set, deque, bytearray, np.ndarray)
-
-
-def is_immutable(value: Any) -> bool:
-    """Tell whether replications can share a value."""
-    if isinstance(value, tuple | frozenset):
-        return all(map(is_immutable, value))
-    return isinstance(value, (*_IMMUTABLE, Distribution, ArrivalLog)) or inspect.isfunction(value)
+GIVEN = "_given"
+"""The attribute in which a template notes the object that the user made."""
 
 
 class NoCollection:
@@ -46,9 +33,10 @@ class Mould:
         self.cls = type(template)
         self.core = template._choose_core()
         values = template._values()
+        self.given = values.pop(GIVEN, None)
         self.mutable: list[tuple[str, Any, bool]] = []
         if self.cls not in BUILT_IN:
-            values = _class_containers(self.cls) | values
+            values = class_state(self.cls) | values
             self.mutable = [
                 (key, values.pop(key), id(value) in shared)
                 for key, value in list(values.items())
@@ -59,9 +47,10 @@ class Mould:
     def cast(self, shared: dict[int, Any]) -> Any:
         """Make a process. `shared` holds this replication's copies of the shared objects."""
         process = blank(self.cls)._fill(self.fixed)
-        own: dict[int, Any] = {}
+        own = {id(self.given): process} if self.given else {}  # for methods kept in fields
         for key, value, is_shared in self.mutable:
             try:
+                check_copyable(f"[nodes.{self.name}] {key}", value)
                 object.__setattr__(process, key, deepcopy(value, shared if is_shared else own))
             except TypeError as error:
                 raise InputError(
@@ -69,17 +58,3 @@ class Mould:
                     "Make it in start() instead."
                 ) from None
         return process
-
-
-def _class_containers(cls: type) -> dict[str, Any]:
-    """Find the likes of `seen = []` in a class body, which would be shared by all runs."""
-    found = {}
-    for owner in reversed(cls.__mro__):
-        if not owner.__module__.startswith(("actorsim.processes", "actorsim.kernel", "builtins")):
-            declared = inspect.get_annotations(owner)
-            for name, value in vars(owner).items():
-                special = name.startswith("__") or name == "_handlers"
-                meant = special or is_class_variable(declared.get(name))
-                if isinstance(value, _CONTAINERS) and not meant:
-                    found[name] = value
-    return found

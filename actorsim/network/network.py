@@ -1,12 +1,11 @@
 """Named, wired templates."""
 
+import operator
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
-
-import attrs
 
 from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
@@ -27,6 +26,7 @@ class Entry(NamedTuple):
     given: Any
     template: Any
     copies: int | None
+    snapshot: tuple[Any, ...]
 
 
 class Network:
@@ -53,7 +53,8 @@ class Network:
             ):
                 raise InputError(f"count: must be a whole number from 1, not {count!r:.60}")
             copies = None if count is None else int(count)
-            self._entries[name] = Entry(template, self._converter.template(template), copies)
+            converted = self._converter.template(template)
+            self._entries[name] = Entry(template, converted, copies, _snapshot(template))
         self._blueprint = None
 
     def with_values(self, values: Mapping[str, Any]) -> "Network":
@@ -72,13 +73,19 @@ class Network:
         for name, entry in self._entries.items():
             if name in changes:
                 count = changes[name].pop("count", entry.copies)
-                twin.add(name, attrs.evolve(entry.given, **changes[name]), count)
+                twin.add(name, _evolved(entry.given, changes[name]), count)
             else:
                 twin._entries[name] = entry
         return twin
 
     def blueprint(self, limits: Limits | None = None) -> Blueprint:
         """Expand composites and counts, and check the wiring."""
+        for name, entry in self._entries.items():
+            if not all(map(operator.is_, _snapshot(entry.given), entry.snapshot)):
+                raise InputError(
+                    f"[nodes.{name}] was changed after it was added, which has no effect. Use "
+                    f'net.with_values({{"{name}.KEY": value}}), or make a new template.'
+                )
         if self._blueprint is None or (limits is not None and limits != self._limits):
             self._blueprint = expand(self, limits or self._limits)
             self._limits = limits or self._limits
@@ -107,6 +114,20 @@ class Network:
         except InputError as error:
             place = printable(f"{self._converter.scope}{name}"[:200])
             raise InputError(f"[nodes.{place}] {error}") from None
+
+
+def _snapshot(template: Any) -> tuple[Any, ...]:
+    return tuple([getattr(template, field.name) for field in fields_of(type(template))])
+
+
+def _evolved(template: Any, changes: dict[str, Any]) -> Any:
+    """Like attrs.evolve, but a default that was computed from other fields is computed again."""
+    values = {}
+    for field in fields_of(type(template)):
+        value, default = getattr(template, field.name), field.default
+        if not (getattr(default, "takes_self", False) and default.factory(template) == value):
+            values[field.key] = value
+    return type(template)(**values | changes)
 
 
 def _check_name(name: object) -> None:

@@ -16,7 +16,8 @@ from actorsim.network.copying import copy_simulation
 from actorsim.network.ending import Watchdog, final_checks
 from actorsim.network.moulds import NoCollection
 from actorsim.network.network import Network
-from actorsim.network.wiring import check_ends, check_resolution
+from actorsim.network.rounding import check_resolution, lost_ties
+from actorsim.network.wiring import check_ends
 from actorsim.processes.world import World
 
 
@@ -48,7 +49,7 @@ class Simulation:
         blueprint = network.blueprint(limits) if isinstance(network, Network) else network
         if resolution not in blueprint.checked:
             check_resolution(blueprint, resolution)
-            blueprint.checked.add(resolution)
+            blueprint.checked[resolution] = True
         self._blueprint = blueprint
         self._kernel = kernel = Kernel(
             make_scheduler(scheduler), float(resolution), limits or blueprint.limits, observers
@@ -63,8 +64,8 @@ class Simulation:
         shared: dict[int, Any] = {}
         with NoCollection():
             nodes = [
-                mould.core(world, name, key, mould.cast(shared), may_block)
-                for name, key, mould, may_block in blueprint.plan
+                mould.core(world, name, key, mould.cast(shared), may_block, depth)
+                for name, key, mould, may_block, depth in blueprint.plan
             ]
         world.nodes.extend(nodes)
         for node in nodes:
@@ -184,12 +185,15 @@ class Simulation:
             self._kernel.warn(
                 f"a replication ended before its warm-up of {self._warmup:g}, so it has no figures"
             )
-            self.reset_statistics()
+        if warning := lost_ties(self._blueprint, self._kernel.resolution, self.now):
+            self._kernel.warn(warning)
         final_checks(self._world, self._goal)
 
     def metrics(self) -> dict[str, float]:
         """Return every figure so far, by name. One with no observations is NaN."""
-        return readings.metrics(self._world, self._averages)
+        figures = readings.metrics(self._world, self._averages)
+        unmeasured = self._finished and self._warmup is not None
+        return dict.fromkeys(figures, math.nan) if unmeasured else figures
 
     def areas(self) -> dict[str, float]:
         """Return the integral of every level over time, since the statistics began."""
@@ -240,7 +244,7 @@ class Simulation:
         key = "drains" if draining else "ends"
         if key not in self._blueprint.checked:
             check_ends(self._blueprint, draining=draining)
-            self._blueprint.checked.add(key)
+            self._blueprint.checked[key] = True
 
     def _has_custom(self) -> bool:
         return not all(node.process._built_in for node in self._world.nodes)
@@ -267,6 +271,8 @@ class Simulation:
         world.draining = True
         for node in world.nodes:
             node.close()
+        if world.created == 0 and self._kernel.foreground and self._has_custom():
+            self._kernel.warn('"drain" waits for customers, but none was made (new_customer)')
         if world.inside:
             with Watchdog(world, active=True):
                 self._kernel.advance(math.inf, True, False)

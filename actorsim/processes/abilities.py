@@ -63,6 +63,11 @@ class Abilities(BaseProcess):
         """This process's own NumPy generator."""
         return self._keeper().streams.random()
 
+    @property
+    def draining(self) -> bool:
+        """Whether `until` has passed, and the run only waits for its customers to leave."""
+        return self._node().world.draining
+
     def draw(self, distribution: Any, customer: Customer | None = None) -> Any:
         """Draw the next value. A table by kind or an `attribute(...)` needs the `customer`."""
         keeper = self._keeper()
@@ -133,12 +138,14 @@ class Abilities(BaseProcess):
     ) -> Customer:
         """Let a new customer into the network.
 
-        While a run drains, this ends the handler of a process that has never been sent a
-        customer, which is how a custom source stops.
+        While a run drains, this ends the handler instead, unless a customer has led to that:
+        so a custom source stops.
         """
         node = self._node()
-        if node.world.draining and not node.fed and node.kernel.current is not None:
-            raise Abandon
+        if node.world.draining and node.kernel.current is not None:
+            if not (node.kernel.induced or node.process._built_in):
+                raise Abandon
+            node.kernel.warn(f"{self._keeper().name} made customers while the run drained")
         customer = node.world.new_customer()
         if kind is not None:
             customer.kind = kind
@@ -173,7 +180,8 @@ class Abilities(BaseProcess):
         if name is None:
             name = f"{type(process).__name__.lower()}[{keeper.spawned}]"
         full_name = f"{keeper.name}.{name}"
-        if full_name in node.kernel.directory:
+        reported = fresh._built_in and any([each.name == full_name for each in node.world.nodes])  # noqa: C419
+        if reported or full_name in node.kernel.directory:
             raise SimulationError(f'there is already a process "{full_name}"')
         if len(node.kernel.directory) >= node.kernel.limits.nodes:
             raise SimulationError(
@@ -181,12 +189,13 @@ class Abilities(BaseProcess):
                 'are done, or raise the limit "nodes".'
             )
         core = fresh._ready_to_spawn()
-        child = _as_node(core(node.world, full_name, signals.stable_key(full_name), process, False))
+        child = _as_node(
+            core(node.world, full_name, signals.stable_key(full_name), process, False, 0)
+        )
         if fresh._built_in:
             node.world.nodes.append(child)
         else:
             child.parent = keeper
-            child.fed = node.fed
             keeper.share_levels()
         child.connect()
         child.begin()

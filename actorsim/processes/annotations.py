@@ -67,6 +67,13 @@ def _has_port(kind: Any) -> bool:
 
 
 def _resolve(cls: type, field: "attrs.Attribute[Any]") -> Any:
+    for base in cls.__mro__[
+        1:
+    ]:  # a subclass may give a built-in field a default, but no other type
+        if base.__module__.startswith("actorsim.processes."):
+            for inherited in fields_of(base):
+                if inherited.name == field.name:
+                    return inherited.kind
     if field.type is None:
         return Any
     owner = next(

@@ -50,6 +50,25 @@ class BuiltIn(Process):
     _references: ClassVar[tuple[str, ...]] = ()
     """The ports that no customer goes through."""
 
+    @classmethod
+    def __attrs_init_subclass__(cls) -> None:
+        super().__attrs_init_subclass__()
+        bases = [
+            field for base in cls.__mro__[1:] if attrs.has(base) for field in attrs.fields(base)
+        ]
+        guarded = {field.name: field for field in bases if field.on_setattr is _change}
+        # A field that a subclass declares again, for another default, loses its guard.
+        lost = {
+            name for name in guarded if getattr(attrs.fields(cls), name).on_setattr is not _change
+        }  # type: ignore[arg-type]
+        if lost:
+            assign = cls.__setattr__
+
+            def assign_guarded(self: BuiltIn, name: str, value: Any) -> None:
+                assign(self, name, _change(self, guarded[name], value) if name in lost else value)
+
+            cls.__setattr__ = assign_guarded  # type: ignore[method-assign,assignment]
+
     def _blocks(self) -> bool:
         """Tell whether the node can make a sender wait."""
         return False
@@ -67,7 +86,7 @@ class BuiltIn(Process):
 
     def _ready_to_spawn(self) -> type[Node]:
         self._fill(Converter().template(self)._values())
-        return self._choose_core()
+        return super()._ready_to_spawn()
 
 
 class Receiver(BuiltIn):

@@ -44,10 +44,11 @@ class Converter:
     def template(self, template: Any) -> Any:
         """Return a copy of a template with converted and checked parameters."""
         twin = copy.copy(template)
+        ours = type(template).__module__.startswith("actorsim.processes.")
         seen: set[int] = set()
         for field in fields_of(type(template)):
             value = getattr(template, field.name)
-            plain_default = value is field.default and (value is None or template._built_in)
+            plain_default = value is field.default and (value is None or ours)
             if not plain_default and (field.port or not field.converts):
                 if type(value) not in field.chosen and value is not None:
                     options = tuple(o for o in options_of(field.kind) if o is not type(None))

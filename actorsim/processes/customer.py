@@ -75,6 +75,9 @@ class Customer:
     def __copy__(self) -> "Customer":
         raise TypeError("a customer can't be copied. Use Process.new_customer, or a Fork.")
 
+    def __hash__(self) -> int:
+        return self.id  # not the address, or the order of a set would change from run to run
+
     def __repr__(self) -> str:
         return f"<customer {self.id}{'' if self.label is None else ': ' + self.label}>"
 

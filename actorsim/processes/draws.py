@@ -106,7 +106,7 @@ class Drawer:
     def _draw_new(self, process: Any, spawned: bool, source: Any) -> Any:
         distribution = as_distribution(source)
         name = _field_of(process, source)
-        if name is None:
+        if name is None or (spawned and isinstance(distribution, Sequence)):
             return self._draw_loose(distribution)
         if spawned:
             name = f"{type(process).__name__}.{name}"

@@ -14,7 +14,8 @@ from actorsim.stats.level cimport Gauge, Level
 
 cdef class Node(Actor):
     cdef readonly World world
-    cdef bint may_block, fed
+    cdef bint may_block
+    cdef int offering
     cdef Stream usual
     cdef readonly Node parent
     cdef readonly Streams streams
@@ -29,7 +30,7 @@ cdef class Node(Actor):
     cdef _answer(self, Signal signal)
     cdef int take(self, Signal signal) except -1
     cdef Node port(self, name)
-    cdef list members(self, name, quantity)
+    cdef list members(self, name)
     @cython.locals(signal=Signal)
     cdef cancel_timers(self, Topic topic)
     @cython.locals(customer=Customer)
@@ -49,7 +50,7 @@ cdef class Node(Actor):
     cdef int _sever(self, Customer customer) except -1
     cdef share_levels(self)
     cdef level(self, quantity)
-    cdef double load(self, bint waiting_only) except? -1.0
+    cdef double load(self, bint waiting_only, list parts) except? -1.0
     cpdef dict figures(self)
     cpdef reset(self, double now)
     cpdef report_totals(self, str prefix, dict metrics)

@@ -19,15 +19,17 @@ from actorsim.stats.level import Gauge, Level
 class Node(Actor):
     """Runs a custom process as it is. Each built-in type has a subclass with its typed state."""
 
-    def __init__(self, world: World, name: str, key: int, process: Any, may_block: bool) -> None:
+    def __init__(
+        self, world: World, name: str, key: int, process: Any, may_block: bool, depth: int
+    ) -> None:
         self.name = name
         self.key = key
         self.process = process
         self.expected = 0
         self.world = world
         self.may_block = may_block  # a customer sent here may have to stay where it is
+        self.offering = min(topics.STAFFING + 1 + depth, topics.PULLING)  # the priority of offers
         self.plain = process._plain
-        self.fed = False  # has been sent a customer, so it is no mere source
         self.streams = Streams(world.seed, world.replication, name)
         self.drawer: Drawer | None = None
         self.usual: Stream | None = None  # the first that `draw` used, kept nearer at hand
@@ -62,7 +64,7 @@ class Node(Actor):
 
     def receive(self, signal: Signal) -> None:
         if isinstance(signal.payload, Customer) and signal.origin is not self:
-            self.fed = True
+            self.kernel.induced = True  # so what follows from this is no source
         if signal.note is not None and not isinstance(signal.note, Visit):
             signal.note.delivered()
         Actor.receive(self, signal)
@@ -92,11 +94,10 @@ class Node(Actor):
         """Return the node behind a port, or None where customers leave."""
         return None if name is None else self.find(name)  # type: ignore[return-value]
 
-    def members(self, name: Any, quantity: str) -> "list[Node]":
-        """Return the node behind a port or, for a composite, the parts that have a level."""
-        parts = [self.find(part) for part in getattr(name, "parts", ())]
-        found: Any = [part for part in parts if quantity in part.process._levels()]
-        return found or [self.find(name)]
+    def members(self, name: Any) -> "list[Node]":
+        """Return the node behind a port or, for a composite, all its parts."""
+        found: Any = [self.find(part) for part in getattr(name, "parts", None) or [name]]
+        return found  # type: ignore[no-any-return]
 
     def cancel_timers(self, topic: Topic) -> None:
         """Cancel the signals of one name that are on their way here."""
@@ -146,7 +147,7 @@ class Node(Actor):
 
     def offer(self, target: "Node", visit: Visit) -> None:
         """Send a customer who stays with `visit.host` until there is room."""
-        self.send(target, topics.CUSTOMER, visit.customer, topics.OFFERING).note = visit
+        self.send(target, topics.CUSTOMER, visit.customer, self.offering).note = visit
 
     def accept(self, offer: Visit | None) -> None:
         """Tell the node that made an offer that its customer has moved on."""
@@ -208,11 +209,12 @@ class Node(Actor):
             f'self.track("{quantity}", 0). {suggest(quantity, known)}'.rstrip()
         )
 
-    def load(self, waiting_only: bool) -> float:
-        """Count the customers here and on their way, for a Router that seeks the fewest."""
-        if self.process._built_in and "in_system" not in self.process._levels():
+    def load(self, waiting_only: bool, parts: "list[Node]") -> float:
+        """Count the customers here and on their way, as one of the `parts` of a Router's branch."""
+        quantity = "queue_length" if waiting_only else "in_system"
+        if (self.process._built_in or len(parts) > 1) and quantity not in self.figures():
             return self.expected
-        return self.level("queue_length" if waiting_only else "in_system") + self.expected
+        return self.level(quantity) + self.expected
 
     def crowd(self) -> int:
         """Count the customers known to be here, for a message."""

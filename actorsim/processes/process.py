@@ -13,6 +13,7 @@ from actorsim.processes.abilities import Abilities
 from actorsim.processes.annotations import is_class_variable
 from actorsim.processes.declarations import Template
 from actorsim.processes.node import Node
+from actorsim.processes.state import shared_defaults
 
 # A handler may take the name of any other part of the API, such as `reply`, for its own class.
 _ESSENTIAL = ("name", "now", "random", "send", "cancel", "draw", "record", "track", "log", "stop")
@@ -40,6 +41,7 @@ class Process(Abilities, Template):
                     f"the handler {cls.__name__}.{name} hides Process.{name}. Give the method "
                     "another name; @on says which signal it handles."
                 )
+        _check_body(cls)
         check_plain(cls.start, f"{cls.__name__}.start")
         check_plain(cls.finish, f"{cls.__name__}.finish")
         cls._plain = cls._core is not Node and all(map(_is_built_in, cls._handlers.values()))
@@ -92,6 +94,9 @@ class Process(Abilities, Template):
         return self._core
 
     def _ready_to_spawn(self) -> type[Node]:
+        for name, default in shared_defaults(type(self)).items():
+            if getattr(self, name) is default:
+                self._fill({name: copy.deepcopy(default)})
         return self._choose_core()
 
     def __copy__(self) -> Self:
@@ -117,6 +122,25 @@ def _restore(process: Process, values: dict[str, Any]) -> None:
 
 def _is_built_in(thing: Any) -> bool:
     return str(getattr(thing, "__module__", "")).startswith("actorsim.processes.")
+
+
+def _check_body(cls: type[Process]) -> None:
+    """Refuse what a class statement says and nothing would heed."""
+    body, declared = vars(cls), inspect.get_annotations(cls)
+    if inspect.isgeneratorfunction(body.get("run")) and not hasattr(cls, "hold"):
+        raise InputError(f"{cls.__name__}.run is a generator, which only a Sequential runs")
+    for field in () if "__attrs_attrs__" in body else getattr(cls, "__attrs_attrs__", ()):
+        value = body.get(field.name, attrs.NOTHING)
+        plain = not hasattr(value, "__get__") and not type(value).__module__.startswith("attr")
+        if plain and field.name not in declared:
+            raise InputError(
+                f"{cls.__name__}.{field.name} is a field, so a new default needs an annotation and "
+                f"@attrs.define, as in {field.name}: {type(value).__name__} = {value!r:.40}"
+            )
+    for name in ("service_time", "next_customer", "joins") if cls._built_in else ():
+        known = _is_built_in(cls) or any(name in vars(base) for base in cls.__mro__[1:])
+        if name in body and not known:
+            raise InputError(f"{cls.__name__}.{name} would never be called: only Queue has it")
 
 
 def _hides(owner: type, name: str) -> bool:

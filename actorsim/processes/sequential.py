@@ -38,7 +38,7 @@ class Sequential(Process):
         With a `customer`, the hold shows in that customer's journey in a trace.
         """
         if type(duration) is not float:
-            duration = self.draw(duration, customer)
+            duration = float(self.draw(duration, customer))
         self._script().hold(duration, customer)
 
     def wait(self, *names: str, timeout: Any = None) -> None:
@@ -51,7 +51,7 @@ class Sequential(Process):
                 raise SimulationError(
                     f"wait takes names of signals, not {name!r:.60}. To let time pass, use hold."
                 )
-        self._script().wait(names, None if timeout is None else self.draw(timeout))
+        self._script().wait(names, None if timeout is None else float(self.draw(timeout)))
 
     def backlog(self, name: str) -> int:
         """Count the signals of a name that have come and not yet been taken."""

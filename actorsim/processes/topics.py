@@ -23,9 +23,11 @@ QUESTION = signals.find_topic("question")
 ANSWER = signals.find_topic("answer")
 WAKE = signals.find_topic("wake")
 
-FREEING = -3  # completions, and whatever else makes room
-STAFFING = -2
-OFFERING = -1  # a server that waits to hand over must know before its own node's arrivals
+FREEING = -3_000_000  # completions, and whatever else makes room
+STAFFING = -2_000_000
+# Offers lie in between, the nodes farthest downstream first: a server that waits to hand over
+# must know whether it is free before its own node's arrivals.
+PULLING = -1_000_000
 ARRIVING = 0
 GIVING_UP = 1
 ASKING = 2

@@ -60,7 +60,8 @@ class World:
     def _crowded(self) -> SimulationError:
         return WholeMessage(
             f"{self.inside:,} customers are in the network at once{self.fullest()}. They come "
-            'faster than they leave; if that is meant, raise the limit "customers".'
+            "faster than they leave, or a process of yours does not dispose of them. If that is "
+            'meant, raise the limit "customers".'
         )
 
     def fullest(self) -> str:

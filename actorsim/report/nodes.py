@@ -115,7 +115,7 @@ def _sketches(
     if is_built_in(point.shape, node) or f"{node}.inside" in point:
         tallies = _chief(point, node, tallies, _BUILT_IN_TALLIES)
         levels = _chief(point, node, levels, _BUILT_IN_LEVELS)
-    counts = [stem for stem in levels if f"{node}.{stem}.share[0]" in point]
+    counts = [stem for stem in levels if _is_count(point, f"{node}.{stem}")]
     tallies = [stem for stem in tallies if point[f"{node}.{stem}.mean"].observations]
     timed = [stem for stem in levels if f"{node}.{stem}" in details.series]
     binned = [stem for stem in tallies if details.histograms.get(f"{node}.{stem}")]
@@ -152,3 +152,8 @@ def _ration(point: Point, found: Sequence[Section], loads: dict[str, float]) -> 
         section.plots_left_out += len(section.sketches) - len(kept)
         section.sketches = kept
         room -= len(kept)
+
+
+def _is_count(point: Point, level: str) -> bool:
+    """Tell whether a level is always a whole number from 0, so that its shares say it all."""
+    return sum(point[name].mean for name in point if name.startswith(level + ".share[")) > 0.999

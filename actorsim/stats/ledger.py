@@ -4,14 +4,11 @@ import math
 from typing import Any
 
 from actorsim.errors import SimulationError
+from actorsim.stats.amount import Amount
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.tally import Tally
 
 _MOST_FIGURES = 100_000
-
-
-class Amount(float):
-    """A figure that is 0, not unobserved, in a replication that never mentions it."""
 
 
 class Count:

@@ -33,6 +33,7 @@ cdef class Gauge:
     cdef readonly double value
     cdef double since, began, past_area, peak
     cdef Level counts
+    cdef bint counting
 
     cpdef reset(self, double now)
     @cython.locals(whole=int64_t)

@@ -5,6 +5,7 @@ from array import array
 from typing import Any
 
 from actorsim import native
+from actorsim.stats.amount import Amount
 
 _TOP = 1000  # levels from here up share one figure, so memory stays bounded
 _NOTHING = array("d")
@@ -53,6 +54,7 @@ class Level:
         """Write the share of time at each value."""
         span = now - self.began
         if span <= 0.0:
+            metrics[name + _SHARES[0]] = math.nan
             return
         peak = self._peak()
         for level in range(min(peak + 1, _TOP)):
@@ -103,11 +105,12 @@ class Level:
 
 
 class Gauge:
-    """Any number that a process tracks. It has shares too, as long as it is a count."""
+    """Any number that a process tracks, with the shares of time at 0, 1, 2 and so on."""
 
     def __init__(self, began: float) -> None:
         self.value = 0.0
-        self.counts: Level | None = Level()
+        self.counts = Level()
+        self.counting = True  # the value is one of those
         self.reset(began)
 
     def reset(self, now: float) -> None:
@@ -115,8 +118,7 @@ class Gauge:
         self.began = self.since = now
         self.past_area = 0.0
         self.peak = -math.inf
-        if self.counts is not None:
-            self.counts.reset(now)
+        self.counts.reset(now)
 
     def set(self, now: float, value: float) -> None:
         """Change the value at a time."""
@@ -125,21 +127,21 @@ class Gauge:
             self.peak = max(self.peak, self.value)
             self.since = now
         self.value = value
-        if self.counts is not None:
-            whole = int(value) if 0.0 <= value < 1e15 else -1
-            if whole == value and whole >= 0:
-                self.counts.shift(now, whole - self.counts.value)
-            else:
-                self.counts = None
+        if not self.counting:
+            self.counts.since = now
+        whole = int(value) if 0.0 <= value < 1e15 else 0
+        self.counting = whole == value
+        self.counts.shift(now, (whole if self.counting else 0) - self.counts.value)
 
     def area(self, now: float) -> float:
         """Return the integral of the value since the last reset."""
         return self.past_area + self.value * (now - self.since)
 
     def report(self, name: str, now: float, metrics: dict[str, float]) -> None:
-        """Write mean, maximum and any shares into `metrics`."""
+        """Write mean, maximum and shares into `metrics`."""
         span = now - self.began
-        metrics[name + ".mean"] = self.area(now) / span if span > 0.0 else math.nan
-        metrics[name + ".max"] = max(self.peak, self.value)
-        if self.counts is not None:
-            self.counts.report_shares(name, now, metrics)
+        metrics[name + ".mean"] = Amount(self.area(now) / span if span > 0.0 else math.nan)
+        metrics[name + ".max"] = Amount(max(self.peak, self.value))
+        if not self.counting:
+            self.counts.since = now
+        self.counts.report_shares(name, now, metrics)

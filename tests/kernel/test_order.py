@@ -6,9 +6,9 @@ import attrs
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import network
+from models import Outcome, network
 
-from actorsim import Network, Process, Simulation, on
+from actorsim import Generator, Network, Process, Queue, Simulation, on
 from actorsim.kernel import SCHEDULERS
 
 
@@ -16,12 +16,13 @@ from actorsim.kernel import SCHEDULERS
 class Chatter(Process):
     """Sends, cancels and reschedules at random, and checks each delivery against a sorted list."""
 
-    chance: random.Random
+    chances: list
     pending: dict
     heard: list
     size: int
 
     def start(self):
+        self.chance = self.chances[0]
         self.act(3)
 
     @on("ping")
@@ -54,7 +55,7 @@ class Chatter(Process):
 @given(st.integers(0, 10**6), st.integers(2, 12))
 def test_all_schedulers_deliver_by_time_priority_and_order_of_sending(seed, size):
     net = Network()
-    shared = {"chance": random.Random(seed), "pending": {}, "heard": []}
+    shared = {"chances": [random.Random(seed)], "pending": {}, "heard": []}
     for place in range(size):
         net.add(f"p{place}", Chatter(size=size, **shared))
     runs = []
@@ -113,3 +114,20 @@ def test_a_fingerprint_depends_on_time_receiver_and_name(other):
         return sim.fingerprint
 
     assert fingerprint("p", "x", 1) == fingerprint("p", "x", 1) != fingerprint(*other)
+
+
+def loss_of_thirds(**options):
+    door = Generator(interarrival=1 / 3, limit=30, to="q")
+    run = Outcome(network(door=door, q=Queue(service=2 / 3, servers=2, waiting_room=0)), **options)
+    return run["q.loss"], run.sim.warnings
+
+
+def test_thirds_are_warned_of_and_tie_at_the_resolution_advised():
+    assert 'set "resolution" to 1 / 3000000' in loss_of_thirds()[1][0]
+    assert loss_of_thirds(resolution=1 / 3000000) == (0, [])
+
+
+def test_a_clock_too_late_to_round_is_warned_of():
+    net = network(door=Generator(interarrival=0.1, opens=1e7, limit=3))
+    assert "too coarse" in Outcome(net).sim.warnings[0]
+    assert not Outcome(net, resolution=1e-6).sim.warnings

@@ -145,3 +145,21 @@ def test_machines_blocked_by_their_own_buffer_are_a_deadlock():
     net = network(door=door(0, 0), a=Buffer(capacity=1, to=["m"]), m=Machine(service=1, to="a"))
     with pytest.raises(DeadlockError, match="t=1: deadlock: a -> m -> a"):
         Outcome(net, until=10)
+
+
+@pytest.mark.parametrize("when_full", ["reject", "block"])
+def test_completions_precede_arrivals_between_nodes_that_could_block(when_full):
+    roomy = {"capacity": 99, "when_full": when_full}
+    net = network(
+        door=Generator(interarrival=1, limit=20, to="road"),
+        road=Delay(delay=2, to="r"),
+        r=Router(to=["a"]),
+        a=Queue(service=1, balk_at=1, to="b", **roomy),
+        b=Queue(service=0.5, **roomy),
+    )
+    assert Outcome(net)["a.balked"] == 0
+
+
+def test_customers_in_front_of_a_full_node_are_counted():
+    run = Outcome(network(door=door(0, 0, 0), a=Fork(to=["b"]), b=full()), until=6)
+    assert (run["b.held_back"], run["b.held_back.mean"]) == (1, pytest.approx(10 / 6))

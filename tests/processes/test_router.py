@@ -1,5 +1,5 @@
 import pytest
-from actorsim.library import Tandem
+from actorsim.library import LoadBalancer, Tandem
 from models import Outcome, network
 
 from actorsim import (
@@ -90,3 +90,22 @@ def test_delay_holds_any_number_and_a_measure_sees_the_end_of_an_instant():
     )
     run = Outcome(net, until=4)
     assert (run["exit.lifetime.max"], run["probe.value.mean"]) == (2, (2 + 3 + 1 + 0) / 4)
+
+
+def test_fewest_counts_those_on_their_way_into_a_composite():
+    farm = LoadBalancer(queues=2, service=1)
+    door = Generator(times=[0], batch=4, to="r")
+    net = network(door=door, r=Router(to=["a", "b"], policy="fewest"), a=farm, b=farm)
+    assert set(net.run(replications=20)["r.routed[a.router]"].values) == {2}
+
+
+def test_fewest_counts_a_customer_blocked_inside_a_composite_once():
+    net = network(
+        two=Generator(times=[0, 0], to="a"),
+        also_two=Generator(times=[0, 0], to="b"),
+        door=Generator(times=[10], to="r"),
+        r=Router(to=["a", "b"], policy="fewest"),
+        a=Tandem(stages=[Queue(service=1), Queue(service=99, capacity=1, when_full="block")]),
+        b=Queue(service=99),
+    )
+    assert set(net.run(replications=20)["r.routed[b]"].values) == {0, 1}

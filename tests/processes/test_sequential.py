@@ -2,7 +2,17 @@ import attrs
 import pytest
 from models import Outcome, network
 
-from actorsim import Generator, InputError, Port, Sequential, Simulation, SimulationError, Sink, on
+from actorsim import (
+    Generator,
+    InputError,
+    Measure,
+    Port,
+    Sequential,
+    Simulation,
+    SimulationError,
+    Sink,
+    on,
+)
 from actorsim.testing import Bench
 
 
@@ -119,3 +129,13 @@ def test_run_must_be_a_generator():
 def test_a_sequential_process_is_named_when_a_copy_is_asked_for():
     with pytest.raises(SimulationError, match="w is a sequential process"):
         Simulation(network(w=Worker())).copy()
+
+
+def test_waiting_for_any_signal_leaves_questions_to_be_answered():
+    class Idle(Sequential):
+        def run(self):
+            self.track("in_system", 7)
+            yield self.wait()
+
+    run = Outcome(network(p=Idle(), m=Measure(target="p", interval=1)), until=3)
+    assert run["m.value.mean"] == 7

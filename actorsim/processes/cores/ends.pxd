@@ -21,9 +21,9 @@ cdef class Drain(Node):
 cdef class Sampler(Node):
     cdef Stream interval
     cdef Tally values
-    cdef Py_ssize_t answers
+    cdef Py_ssize_t asked, answers
     cdef double sum
-    cdef list targets
+    cdef list targets, custom_parts
     cdef object quantity
 
     cdef prepare(self)

@@ -43,14 +43,20 @@ class Sampler(Node):
     def prepare(self) -> None:
         self.interval = self.streams.stream("interval", self.process.interval)
         self.values = self.ledger.tally("value")
-        self.answers = 0
+        self.asked = self.answers = 0
         self.sum = 0.0
 
     def connect(self) -> None:
         self.quantity = self.process.quantity
         self.targets = []
+        self.custom_parts = []  # of composites, which are asked if they track the quantity
         for name in self.process.target:
-            self.targets += self.members(name, self.quantity)
+            parts: Any = self.members(name)
+            for part in parts:
+                if len(parts) == 1 or self.quantity in part.process._levels():
+                    self.targets.append(part)
+                elif not part.process._built_in:
+                    self.custom_parts.append(part)
 
     def begin(self) -> None:
         self._schedule()
@@ -66,7 +72,9 @@ class Sampler(Node):
         if signal.topic is topics.SAMPLE:
             if signal.origin is not self:
                 raise self.not_own(signal)
-            for target in self.targets:
+            asked = self.targets + [p for p in self.custom_parts if self.quantity in p.figures()]
+            self.asked = len(asked)
+            for target in asked:
                 self.send(target, topics.QUESTION, self.quantity, topics.ASKING)
             self._schedule()
         elif signal.topic is topics.ANSWER:
@@ -79,7 +87,7 @@ class Sampler(Node):
             raise SimulationError(f"an answer must be a finite number, not {answer!r:.60}")
         self.sum += float(answer)
         self.answers += 1
-        if self.answers == len(self.targets):
+        if self.answers == self.asked:
             self.values.add(self.sum)
             self.answers = 0
             self.sum = 0.0

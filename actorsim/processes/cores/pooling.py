@@ -74,7 +74,7 @@ class Stock(Node):
             self.in_use.shift(now, int(claim.work))
             self.granted.value += 1
             self.wait.add(now - claim.arrived)
-            self.send(claim.host, topics.GRANTED, claim.customer, topics.OFFERING).note = claim
+            self.send(claim.host, topics.GRANTED, claim.customer, topics.PULLING).note = claim
 
     def _stall(self, customer: Customer, sign: int) -> None:
         for tie in customer.ties or ():

@@ -53,11 +53,13 @@ class Script(Node):
     def handle(self, signal: Signal) -> None:
         name = signal.topic.name
         if type(signal.payload) is Customer and signal.origin is not self:
-            self.fed = True
+            self.kernel.induced = True
         if signal is self.timer:
             self.timer = None
             self._resume(None)
-        elif self.awaited is not None and (not self.awaited or name in self.awaited):
+        elif self.awaited is not None and (
+            name in self.awaited if self.awaited else signal.topic is not topics.QUESTION
+        ):
             if self.timer is not None:
                 self.kernel.cancel(self.timer)
                 self.timer = None

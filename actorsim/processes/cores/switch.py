@@ -40,7 +40,7 @@ class Switch(Node):
         ports = template.to if table is None else table.values()
         for port in ports:
             routed = self.ledger.count("left" if port is None else f"routed[{port}]")
-            members = self.members(port, "in_system") if self.policy.startswith("fewest") else []
+            members = self.members(port) if self.policy.startswith("fewest") else []
             self.branches.append(Branch(port, self.port(port), routed, members))
         self.by_kind = None if table is None else dict(zip(table, self.branches, strict=True))
         self.by_port = None
@@ -104,7 +104,7 @@ class Switch(Node):
         for branch in self.branches:
             load = 0.0
             for member in branch.members:
-                load += member.load(waiting_only)
+                load += member.load(waiting_only, branch.members)
             if not tied or load < least:
                 least = load
                 tied = [branch]

@@ -4,7 +4,7 @@ from typing import Any
 
 from actorsim.processes.customer import Visit, check_kinds
 from actorsim.stats import ledger
-from actorsim.stats.ledger import Amount
+from actorsim.stats.amount import Amount
 from actorsim.stats.level import Level
 from actorsim.stats.tally import Tally
 

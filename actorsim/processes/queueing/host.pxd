@@ -8,6 +8,7 @@ from actorsim.processes.draws cimport Draws
 from actorsim.processes.node cimport Node
 from actorsim.processes.queueing.figures cimport Figures
 from actorsim.processes.queueing.lines cimport ChosenLine, Line, RandomLine, RankedLine
+from actorsim.stats.level cimport Level
 
 cdef double _INF
 
@@ -18,6 +19,7 @@ cdef class Host(Node):
     cdef bint guarded, asks, by_priority, latest_first
     cdef int64_t entered, capacity, waiting_room, balk_at, impatient
     cdef Draws patience
+    cdef Level outside
     cdef dict present
     cdef object rules
     cdef Node rejected, reneged
@@ -50,9 +52,11 @@ cdef class Host(Node):
     @cython.final
     @cython.locals(figures=Figures)
     cdef inline int _shift_waiting(self, Visit visit, int change) except -1
+    cdef int _shift_outside(self, int change) except -1
     cdef Line _make_line(self)
     cdef level(self, quantity)
-    cdef double load(self, bint waiting_only) except? -1.0
+    @cython.locals(offer=Visit)
+    cdef double load(self, bint waiting_only, list parts) except? -1.0
     cpdef dict figures(self)
     cpdef reset(self, double now)
     cpdef report_totals(self, str prefix, dict metrics)

@@ -27,6 +27,7 @@ class Host(Node):
         self.held = Line() if rules.blocks else None  # offers that wait for room
         self.by_priority = rules.discipline == "priority"
         self.latest_first = rules.discipline == "lifo"
+        self.outside = self.ledger.level("held_back") if rules.blocks else None
         self.impatient = 0
         self.entered = 0
         recorded = self.world.visit_observers is not None and "wait" in rules.shown
@@ -122,6 +123,7 @@ class Host(Node):
         if self.held is None or self.held.size == 0 or self.full():
             return None
         offer = self.held.pop()
+        self._shift_outside(-1)
         self.accept(offer)
         return self.let_in(offer.customer)
 
@@ -182,6 +184,7 @@ class Host(Node):
     def _hold(self, held: Line, offer: Visit) -> None:
         offer.blocker = self
         held.push(offer)
+        self._shift_outside(1)
         if self.world.may_deadlock:
             check_deadlock(self)
 
@@ -194,6 +197,10 @@ class Host(Node):
             visit = self.world.maker.visit(customer, self.kernel.now)
             self._close(visit, "balked" if balked else "rejected")
         self.pass_on(self.rejected, customer)
+
+    def _shift_outside(self, change: int) -> None:
+        if self.outside is not None:
+            self.outside.shift(self.kernel.now, change)
 
     def _shift_waiting(self, visit: Visit, change: int) -> None:
         self.all.queue_length.shift(self.kernel.now, change)
@@ -220,14 +227,18 @@ class Host(Node):
             return state[quantity]  # type: ignore[no-any-return]
         return Node.level(self, quantity)
 
-    def load(self, waiting_only: bool) -> float:
-        coming = self.expected + self.held_back()
+    def load(self, waiting_only: bool, parts: list[Node]) -> float:
+        coming = self.expected
+        if self.held is not None:
+            for place in range(self.held.size):
+                offer = self.held.slots[(self.held.head + place) & self.held.mask]
+                coming += offer.host not in parts  # else it is counted where it stands
         if waiting_only:
             return max(0, self.line.size + coming - self.spare())
         return self.all.in_system.value + coming
 
     def crowd(self) -> int:
-        return int(self.load(False))
+        return int(self.load(False, []))
 
     def state(self) -> dict[str, Any]:
         return {"in_system": self.all.in_system.value, "queue_length": self.line.size}
@@ -241,6 +252,8 @@ class Host(Node):
 
     def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
         self.all.report_totals(prefix, "", self.rules.shown, metrics)
+        if self.held is not None:
+            metrics[prefix + "held_back"] = self.held.size
         Node.report_totals(self, prefix, metrics)
 
     def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:

@@ -69,7 +69,7 @@ class Store(Host):
         visit.started = visit.finished = self.kernel.now
         self.let_out(visit)
         self.asking -= 1
-        self.send(self.requests.popleft(), topics.CUSTOMER, visit.customer, topics.OFFERING)
+        self.send(self.requests.popleft(), topics.CUSTOMER, visit.customer, topics.PULLING)
 
     def waits_for(self) -> list[Node] | None:
         return None if self.impatient else self.machines  # type: ignore[return-value]

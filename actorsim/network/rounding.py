@@ -1,0 +1,99 @@
+"""What rounding times to the resolution would do to a network."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from actorsim.distributions import Distribution
+from actorsim.errors import InputError
+from actorsim.network.blueprint import Blueprint
+from actorsim.processes import Generator
+
+_DURATIONS = (
+    "interarrival",
+    "service",
+    "delay",
+    "interval",
+    "patience",
+    "uptime",
+    "repair",
+    "timeout",
+)
+
+
+def lost_ties(blueprint: Blueprint, resolution: float, end: float) -> str | None:
+    """Warn if sums of listed times that should meet may not, in a run up to `end`."""
+    key = ("listed", resolution)
+    if key not in blueprint.checked:
+        listed = set(islice(_listed_times(blueprint), 10_000))
+        fractions = [Fraction(time).limit_denominator(3600) for time in listed]
+        uneven = [
+            each
+            for each, time in zip(fractions, listed, strict=True)
+            if abs(each - time) < 1e-15 * time
+            and abs(math.remainder(time, resolution)) > max(1e-3 * resolution, 1e-15 * time)
+        ]
+        blueprint.checked[key] = any(time % 1 for time in listed), uneven if len(listed) > 1 else []
+    fractional, uneven = blueprint.checked[key]
+    if uneven:
+        steps = math.lcm(*(each.denominator for each in uneven[:4]))
+        return (
+            f"the time {min(uneven)} is rounded, so sums that should tie may not. Measure in a "
+            f'smaller unit, or set "resolution" to 1 / {steps * 10**6}.'
+        )
+    if fractional and end / resolution > 2**52:
+        return (
+            f"after t={2**52 * resolution:.3g} the clock is too coarse for resolution = "
+            f'{resolution:g}, so sums that should tie may not. Set a larger "resolution".'
+        )
+    return None
+
+
+def _listed_times(blueprint: Blueprint) -> Iterator[float]:
+    for template in {id(each): each for each in blueprint.nodes.values()}.values():
+        for _, distribution in _durations(template) if template._built_in else ():
+            if len(distribution.outcomes or ()) <= 20:  # more are data, where ties are chance
+                yield from (time for time in distribution.outcomes or () if 0 < time < math.inf)
+
+
+def _durations(template: Any) -> Iterator[tuple[str, Distribution]]:
+    for key in _DURATIONS:
+        value = getattr(template, key, None)
+        if value is not None:
+            for each in value.values() if isinstance(value, dict) else [value]:
+                if isinstance(each, Distribution):
+                    yield key, each
+
+
+def check_resolution(blueprint: Blueprint, resolution: float) -> None:
+    """Refuse durations that rounding to the resolution would distort."""
+    for name, template in {id(t): (name, t) for name, t in blueprint.nodes.items()}.values():
+        if template._built_in:
+            for key, scale in _too_fine(template, resolution):
+                raise InputError(
+                    f"[nodes.{name}] {key}: times of about {scale:.3g} are too small for "
+                    f'resolution = {resolution:g}. Set a smaller "resolution", or measure time in '
+                    "a smaller unit."
+                )
+
+
+def _too_fine(template: Any, resolution: float) -> Iterator[tuple[str, float]]:
+    for key, distribution in _durations(template):
+        if _distorted(distribution, resolution):
+            yield key, distribution.mean
+    for _, rate in (template.rates or ()) if isinstance(template, Generator) else ():
+        if rate * resolution > 0.1:
+            yield "rates", 1 / rate
+
+
+def _distorted(distribution: Distribution, resolution: float) -> bool:
+    mean = distribution.mean
+    if not 0 < mean < 50 * resolution:
+        return False
+    values = distribution.outcomes or ([1] if distribution.whole else None)
+    if values is None:
+        return mean < 10 * resolution  # rounding errors cancel out, as long as they are small
+    errors = [abs(value - round(value / resolution) * resolution) for value in values]
+    return bool(sum(errors) > 0.01 * sum(values))
