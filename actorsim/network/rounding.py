@@ -83,6 +83,8 @@ def _too_fine(template: Any, resolution: float) -> Iterator[tuple[str, float]]:
     for key, distribution in _durations(template):
         if _distorted(distribution, resolution):
             yield key, distribution.mean
+    if 0 < (getattr(template, "cycle", None) or 0) < 10 * resolution:
+        yield "cycle", template.cycle
     for _, rate in (template.rates or ()) if isinstance(template, Generator) else ():
         if rate * resolution > 0.1:
             yield "rates", 1 / rate

@@ -83,6 +83,10 @@ class Steered(a.Router):
         return ROUND.answer(self.to[0], self)
 
 
+class Unused(a.Queue):
+    """A class to pass in place of an object. A misuse may set attributes on it."""
+
+
 class Crooked(a.Distribution):
     mean = variance = 1.0
 
@@ -205,7 +209,7 @@ class Round:
                 self.attempt(function, *arguments, **named)
 
     def odd(self):
-        blanks = [a.Signal.__new__(a.Signal), a.Customer.__new__(a.Customer), a.Queue, Meddler()]
+        blanks = [a.Signal.__new__(a.Signal), a.Customer.__new__(a.Customer), Unused, Meddler()]
         numbers = [0, -1, 1.5, True, math.nan, math.inf, 1e299, 2**31, 10**30, Reentrant()]
         others = ["", "frail", Text("ready"), b"x", [], [None], {}, {None: None}, GAP, Crooked()]
         groups = [[None], blanks, numbers, others, self.strangers, self.seen or [None]]

@@ -114,7 +114,7 @@ def test_bank():
 )
 def test_inventory(s, profits):
     for most, profit in zip([20, 30, 40], profits, strict=True):
-        result = scenario("inventory", s=s, S=most).run()
+        result = scenario("inventory", s=s, S=most).run(replications=30)
         assert_near(result["shop.profit.rate"], profit, 0.02, slack=0.02)
 
 

@@ -55,4 +55,4 @@ def test_a_gauge_takes_any_number():
     gauge.set(0, -2.5)
     gauge.set(4, -1)
     gauge.report("x", 5, figures)
-    assert figures == {"x.mean": -2.2, "x.max": -1}
+    assert figures == {"x.mean": -2.2, "x.max": -1, "x.share[0]": 0}
