@@ -14,6 +14,13 @@ DIRECTIVES = {
     "annotation_typing": False,  # the annotations are for mypy; the C types are in the .pxd files
     "infer_types": True,
 }
+FLAGS = [
+    "-O2",
+    "-g0",
+    "-ffp-contract=off",  # a fused multiply-add rounds unlike Python, and the builds must agree
+    "-fno-tree-vectorize",  # a wide load of counters that were just stored singly stalls
+    "-finline-limit=1500",  # reference counting makes short methods look long
+]
 JOBS = min(os.cpu_count() or 1, 8)
 
 
@@ -42,12 +49,9 @@ class BuildAllOrNone(build_ext):
 
     def build_extensions(self) -> None:
         self.parallel = JOBS
-        # A fused multiply-add rounds differently from Python, and the builds must agree.
         msvc = self.compiler.compiler_type == "msvc"
         for extension in self.extensions:
-            extension.extra_compile_args = (
-                ["/fp:precise"] if msvc else ["-O2", "-g0", "-ffp-contract=off"]
-            )
+            extension.extra_compile_args = ["/fp:precise"] if msvc else FLAGS
         super().build_extensions()
 
 

@@ -165,7 +165,8 @@ cdef class CompiledScheduler(Scheduler):
         signal.origin = origin
         signal.target = target
         signal.topic = topic
-        signal.payload = payload
+        if signal.payload is not payload:
+            signal.payload = payload
         if signal.note is not None:
             signal.note = None
         signal.time = time

@@ -248,7 +248,8 @@ class Kernel:
             if self.foreground == 0 and self.open_ended and not self._clock_matters():
                 self.current = None
                 return
-            self.current = signal = scheduler.pop(self.horizon)
+            signal = scheduler.pop(self.horizon)
+            self.current = signal
             if signal is None:
                 return
             self.now = signal.time

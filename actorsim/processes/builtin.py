@@ -58,9 +58,8 @@ class BuiltIn(Process):
         ]
         guarded = {field.name: field for field in bases if field.on_setattr is _change}
         # A field that a subclass declares again, for another default, loses its guard.
-        lost = {
-            name for name in guarded if getattr(attrs.fields(cls), name).on_setattr is not _change
-        }  # type: ignore[arg-type]
+        own = attrs.fields_dict(cls)  # type: ignore[arg-type]
+        lost = {name for name in guarded if own[name].on_setattr is not _change}
         if lost:
             assign = cls.__setattr__
 

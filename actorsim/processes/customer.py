@@ -85,6 +85,15 @@ class Customer:
 class Visit:
     """One customer's stay at one node. A time that has not come is NaN."""
 
+    def clear(self) -> None:
+        self.host: Any = None  # the node to tell when an offer is accepted, if any
+        self.kind: str | None = None
+        self.ending: str | None = None
+        self.timer: Any = None
+        self.server: Any = None
+        self.figures: Any = None  # those of its kind
+        self.blocker: Any = None
+
     def open(self, customer: Customer, now: float) -> None:
         self.customer = customer
         if self.kind is not customer.label:
@@ -97,15 +106,6 @@ class Visit:
         self.key = 0.0  # with `order`, its rank in a line
         self.order = 0
         self.place = 0
-
-    def clear(self) -> None:
-        self.host: Any = None  # the node to tell when an offer is accepted, if any
-        self.kind: str | None = None
-        self.ending: str | None = None
-        self.timer: Any = None
-        self.server: Any = None
-        self.figures: Any = None  # those of its kind
-        self.blocker: Any = None
 
     @property
     def outcome(self) -> str:

@@ -112,7 +112,7 @@ class Node(Actor):
         customer = signal.payload
         if customer.world is not self.world or not customer.inside:
             raise self.world.stranger(customer)
-        return customer
+        return customer  # type: ignore[no-any-return]
 
     def _refuse_payload(self, signal: Signal) -> None:
         raise SimulationError(
@@ -125,7 +125,7 @@ class Node(Actor):
         if type(signal.note) is not Visit:
             return None
         visit, signal.note = signal.note, None
-        return visit  # type: ignore[no-any-return]
+        return visit
 
     def visit_of(self, signal: Signal) -> Visit:
         """Take the visit that one of the built-in types' own signals is about."""
