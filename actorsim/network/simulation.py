@@ -67,13 +67,13 @@ class Simulation:
                 mould.core(world, name, key, mould.cast(shared), may_block, depth)
                 for name, key, mould, may_block, depth in blueprint.plan
             ]
-        world.nodes.extend(nodes)
-        for node in nodes:
-            node.connect()
-        for observer in observers:
-            observer.began(self)
-        for node in nodes:
-            kernel.call(node, node.begin, "start")
+            world.nodes.extend(nodes)
+            for node in nodes:
+                node.connect()
+            for observer in observers:
+                observer.began(self)
+            for node in nodes:
+                kernel.call(node, node.begin, "start")
 
     @property
     def now(self) -> float:

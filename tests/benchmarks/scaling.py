@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import ours
@@ -45,12 +46,32 @@ def uncompiled_line(stages, services, seed):
 
 
 def short_replications(rounds):
-    """Set 10,000 days of the bank against one run of the same number of customers."""
+    """Set 10,000 days of the bank against their `complete` calls, and against one run as long."""
     bank = load(ours.SCENARIOS / "bank.toml")
     bank.run(replications=2)
-    days = median(lambda: w.timed(lambda: str(bank.run(replications=10_000, jobs=1))), rounds)
-    one = median(lambda: w.timed(lambda: Simulation(bank.network).run(420 * 10_000)), rounds)
-    return f"{1 - one / days:.0%} of {days:.1f} s"
+
+    def shares():
+        whole = w.timed(lambda: str(bank.run(replications=10_000, jobs=1)))
+        days = (Simulation(bank.network, replication=number) for number in range(1, 10_001))
+        running = sum(w.timed(partial(day.complete, 420, drain=True)) for day in days)
+        unbroken = w.timed(lambda: Simulation(bank.network).run(420 * 10_000))
+        return whole, 1 - running / whole, 1 - unbroken / whole
+
+    runs = [shares() for _ in range(rounds)]
+    whole, outside, beyond = map(statistics.median, zip(*runs, strict=True))
+    return f"{outside:.0%} of {whole:.1f} s ({beyond:.0%} beyond one unbroken run)"
+
+
+def replicate(hundreds):
+    bank = load(ours.SCENARIOS / "bank.toml")
+    return [
+        sum(bank.run(replications=100, seed=seed)["exit.count"].mean for seed in range(hundreds))
+    ]
+
+
+def more_replications(rounds):
+    few, many = (elsewhere(f"replicate({hundreds})")[-1] for hundreds in (1, 100))
+    return f"{many / few - 1:+.1%} of {few:.0f} MB"
 
 
 def many_queues(rounds):
@@ -120,6 +141,7 @@ ROWS = {
     "10,000 queues against 100: time a service": many_queues,
     "100,000 queues: building": huge_network,
     "a run ten times as long: peak memory": longer_run,
+    "10,000 replications against 100, results aside: peak memory": more_replications,
     "100,000 waiting against 100, with priorities and patience: time a customer": long_line,
     "`actorsim run` on the ten customers, against `import numpy`": start_up,
 }
