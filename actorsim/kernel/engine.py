@@ -1,7 +1,6 @@
 """The clock, and the loop that delivers signals."""
 
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from typing import Any
 
 from actorsim import native
@@ -28,10 +27,7 @@ class Kernel:
     ) -> None:
         self.scheduler = scheduler
         self.resolution = resolution
-        # As a ratio of whole numbers, so that 3 steps of 0.1 give the float that is written 0.3.
-        self.step_size, self.steps_per_unit = Decimal(repr(resolution)).as_integer_ratio()
-        if resolution < 1.0 and abs(round(1.0 / resolution) * resolution - 1.0) < 1e-15:
-            self.step_size, self.steps_per_unit = 1, round(1.0 / resolution)  # such as 1 / 3600
+        self.step_size, self.steps_per_unit = _as_ratio(resolution)
         self.scale = self.steps_per_unit / self.step_size
         self.limits = limits
         self.most_pending = limits.pending_signals
@@ -307,6 +303,15 @@ class Kernel:
         native.check_interrupt()
         if self.on_pulse is not None:
             self.on_pulse()
+
+
+def _as_ratio(resolution: float) -> tuple[int, int]:
+    """Give whole numbers, so that 3 steps of 0.1 come to the float that is written 0.3."""
+    if resolution < 1.0 and abs(round(1.0 / resolution) * resolution - 1.0) < 1e-15:
+        return 1, round(1.0 / resolution)  # also for the likes of 1 / 3600
+    from decimal import Decimal
+
+    return Decimal(repr(resolution)).as_integer_ratio()
 
 
 def in_order(signals: list[Signal]) -> list[Signal]:

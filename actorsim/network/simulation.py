@@ -36,11 +36,11 @@ class Simulation:
         observers: Sequence[Observer] = (),
         limits: Limits | None = None,
     ) -> None:
-        if not isinstance(limits, Limits | None):
+        if not (limits is None or isinstance(limits, Limits)):
             raise InputError(f"limits must be a Limits object, not {limits!r:.60}")
-        if not isinstance(network, Network | Blueprint):
+        if not isinstance(network, (Network, Blueprint)):
             raise InputError(f"a Simulation needs a Network, not {network!r:.60}")
-        if not isinstance(observers, list | tuple):
+        if not isinstance(observers, (list, tuple)):
             raise InputError("observers must be a list of Observer objects")
         self.seed = _whole("seed", seed, 0)
         self.replication = _whole("replication", replication, 1)

@@ -195,13 +195,13 @@ class Tally:
         twin = Tally.__new__(Tally)
         twin.count = self.count
         twin.filled = self.filled
-        twin._use_block(self.block[:])
+        twin._use_block(self.block[:] if self.room else self.block)
         twin.folded = self.folded
         twin.mean = self.mean
         twin.squares = self.squares
         twin.least = self.least
         twin.most = self.most
-        twin._use_buckets(self.buckets[:], self.first)
+        twin._use_buckets(self.buckets[:] if self.width else self.buckets, self.first)
         twin.negatives = None if self.negatives is None else dict(self.negatives)
         return twin
 

@@ -17,7 +17,8 @@ import peers
 import scaling
 import workloads as w
 
-ROUNDS = 5
+ROUNDS = 9
+SCALING_ROUNDS = 5
 MANY, FEW, FEWEST = 3_000_000, 150_000, 50_000  # services a run, by the speed of the simulator
 
 
@@ -118,11 +119,14 @@ def compare(name, exact, tolerance, simulators):
         answer = statistics.fmean(run.answer for run in results)
         if not abs(answer / exact - 1) <= tolerance:
             sys.exit(f"{name}: {simulator} answers {answer:.4g}, not {exact:.4g}")
-        speeds[simulator] = statistics.median(run.services / run.seconds for run in results)
+        speeds[simulator] = [run.services / run.seconds for run in results]
     own = speeds.pop("actorsim")
-    for peer, speed in speeds.items():
-        row = f"| {name} | {own / 1000:,.0f} | {peer} | {speed / 1000:,.0f} | {own / speed:.3g}× |"
-        print(row, flush=True)
+    for peer, other in speeds.items():
+        # Round by round, because a shared machine's speed drifts.
+        ratios = sorted(a / b for a, b in zip(own, other, strict=True))
+        first, second = (f"{statistics.median(each) / 1000:,.0f}" for each in (own, other))
+        ratio = f"{statistics.median(ratios):.3g}× | {ratios[0]:.3g} to {ratios[-1]:.3g}"
+        print(f"| {name} | {first} | {peer} | {second} | {ratio} |", flush=True)
 
 
 def main(words):
@@ -131,14 +135,14 @@ def main(words):
 
     packages = ("actorsim", "numpy", "simpy", "ciw", "salabim", "cimba")
     print(f"Python {platform.python_version()},", ", ".join(f"{p} {version(p)}" for p in packages))
-    print("\n| workload | actorsim | peer | its speed | ratio |\n|---|--:|---|--:|--:|")
+    print("\n| workload | actorsim | peer | its speed | ratio | range |\n|---|--:|---|--:|--:|--:|")
     for row in ROWS:
         if chosen(row[0]):
             compare(*row)
     print("\n| measure | result |\n|---|--:|")
     for name, measure in scaling.ROWS.items():
         if chosen(name):
-            print(f"| {name} | {measure(ROUNDS)} |", flush=True)
+            print(f"| {name} | {measure(SCALING_ROUNDS)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -24,8 +24,10 @@ cdef class Figures:
     cdef int renege(self, Visit visit, double now) except -1
     cdef int turn_away(self, bint balked) except -1
     cdef inline int _leave(self, double now) except -1
+    cdef Tally _periods(self)
+    cdef Tally _reneged_wait(self)
     cdef dict named(self, frozenset shown)
-    @cython.locals(figures=Figures, tally=Tally)
+    @cython.locals(figures=Figures)
     cdef report_totals(self, str prefix, str suffix, frozenset shown, dict metrics)
     @cython.locals(figures=Figures)
     cdef report_averages(self, str prefix, double now, frozenset shown, dict metrics)

@@ -74,9 +74,7 @@ class Figures:
 
     def renege(self, visit: Visit, now: float) -> None:
         self.reneged += 1
-        if self.reneged_wait is None:
-            self.reneged_wait = Tally()
-        self.reneged_wait.add(visit.waited)
+        self._reneged_wait().add(visit.waited)
         self._leave(now)
 
     def turn_away(self, balked: bool) -> None:
@@ -92,18 +90,26 @@ class Figures:
             else:
                 self.busy_period.add(now - self.busy_since)
 
+    def _periods(self) -> Tally:
+        if self.idle_since < 0.0:
+            return self.busy_period
+        periods = self.busy_period._copy()
+        periods.add(self.idle_since - self.busy_since)
+        return periods
+
+    def _reneged_wait(self) -> Tally:
+        if self.reneged_wait is None:
+            self.reneged_wait = Tally()
+        return self.reneged_wait
+
     def named(self, shown: frozenset[str]) -> dict[str, Any]:
         """Return the tallies and levels that the node's type reports."""
-        periods = self.busy_period
-        if self.idle_since >= 0.0:
-            periods = periods._copy()
-            periods.add(self.idle_since - self.busy_since)
         figures = {
             "wait": self.wait,
             "sojourn": self.sojourn,
             "blocked": self.blocked,
-            "busy_period": periods,
-            "reneged_wait": Tally() if self.reneged_wait is None else self.reneged_wait,
+            "busy_period": self._periods(),
+            "reneged_wait": self._reneged_wait(),
             "queue_length": self.queue_length,
             "in_system": self.in_system,
         }
@@ -122,10 +128,16 @@ class Figures:
         metrics[f"{prefix}inside{suffix}"] = self.in_system.value
         if "reneged_wait" in shown:
             metrics[f"{prefix}abandonment{suffix}"] = ledger.rate(self.reneged, self.arrived)
-        for name, figure in self.named(shown).items():
-            if isinstance(figure, Tally) and not (suffix and name == "busy_period"):
-                tally = figure
-                tally.report(f"{prefix}{name}{suffix}", metrics)
+        if "wait" in shown:
+            self.wait.report(f"{prefix}wait{suffix}", metrics)
+        if "sojourn" in shown:
+            self.sojourn.report(f"{prefix}sojourn{suffix}", metrics)
+        if "blocked" in shown:
+            self.blocked.report(f"{prefix}blocked{suffix}", metrics)
+        if "busy_period" in shown and not suffix:
+            self._periods().report(prefix + "busy_period", metrics)
+        if "reneged_wait" in shown:
+            self._reneged_wait().report(f"{prefix}reneged_wait{suffix}", metrics)
         if self.kinds is not None:
             for kind in sorted(self.kinds):
                 figures = self.kinds[kind]
