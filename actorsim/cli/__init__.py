@@ -1,5 +1,6 @@
 """The `actorsim` command. Each subcommand is the `command` of the module with its name."""
 
+import gc
 import importlib.util
 import os
 import sys
@@ -78,6 +79,8 @@ def _actorsim() -> None:
 
 def main(args: Sequence[str] | None = None) -> int:
     """Run a command line, by default the program's own, and return its exit status."""
+    if args is None:
+        gc.set_threshold(50_000)  # imports make many objects and no garbage
     tolerate_any_text()
     with warnings.catch_warnings():
         warnings.showwarning = show_warning
