@@ -8,6 +8,7 @@ from actorsim.errors import InputError
 from actorsim.scenario.expression import CONSTANTS, Evaluator, Words, name_key
 from actorsim.scenario.messages import quoted
 
+_DEEPEST = 50
 MAX_PARAMETERS = 1000
 
 _FORMULA = re.compile(r"\s*\w+\(|[^*+]*[*+]|\s*[\[(]")
@@ -58,6 +59,10 @@ class Parameters(Mapping[str, Any]):
             circle = " -> ".join([*self._open[self._open.index(name) :], name])
             raise _ParameterError(f"[parameters] {name} depends on itself: {circle}")
         if name not in self._values:
+            if len(self._open) >= _DEEPEST:
+                raise _ParameterError(
+                    f"[parameters] {self._open[0]} refers to others over {_DEEPEST} deep"
+                )
             written = self._written[name]
             self._open.append(name)
             try:
