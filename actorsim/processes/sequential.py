@@ -8,6 +8,7 @@ from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.processes.cores.script import Script
+from actorsim.processes.dropped_calls import check_generator_calls
 from actorsim.processes.process import Process
 
 
@@ -27,6 +28,7 @@ class Sequential(Process):
                 f"{cls.__name__}.run must be a generator function: write yield self.hold(...) "
                 "or yield self.wait(...) in it"
             )
+        check_generator_calls(cls)
 
     def run(self) -> Generator[None, Any, None]:
         """Hook: the behaviour, from the start of the process."""

@@ -139,3 +139,48 @@ def test_waiting_for_any_signal_leaves_questions_to_be_answered():
 
     run = Outcome(network(p=Idle(), m=Measure(target="p", interval=1)), until=3)
     assert run["m.value.mean"] == 7
+
+
+def rest(process):
+    yield process.hold(1)
+
+
+class Resting(Sequential):
+    def rest(self):
+        yield self.hold(2)
+
+
+def test_a_call_that_lacks_yield_from_is_refused():
+    with pytest.raises(InputError, match=r'Own.run, line \d+: .*"yield from self.rest\(...\)"'):
+
+        class Own(Resting):
+            def run(self):
+                yield self.hold(1)
+                self.rest()
+
+    with pytest.raises(InputError, match=r"Inherited.rest, .*yield from super\(\).rest"):
+
+        class Inherited(Resting):
+            def rest(self):
+                super().rest()
+
+    with pytest.raises(InputError, match=r"Free.run, .*yield from rest\("):
+
+        class Free(Sequential):
+            def run(self):
+                rest(self)
+                yield self.hold(1)
+
+
+def test_calls_with_yield_from_take_their_time():
+    class Sound(Resting):
+        def run(self):
+            later = self.rest()
+            yield from rest(self)
+            yield from later
+            self.note(lambda time: self.record("ended", time))
+
+        def note(self, rest):
+            rest(self.now)
+
+    assert Outcome(network(p=Sound()))["p.ended.mean"] == 3
