@@ -1,6 +1,7 @@
 """Copying a running simulation."""
 
 import copy
+import gc
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ from actorsim.errors import SimulationError
 from actorsim.kernel import Observer
 from actorsim.kernel.observer import overrides
 from actorsim.processes.process import blank
+from actorsim.processes.state import captives
 
 S = TypeVar("S")
 
@@ -50,6 +52,7 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
             _fill(memo[id(part)], part, memo)
         except TypeError as error:
             raise SimulationError(f"a pending signal's payload can't be copied: {error}") from None
+    _check_functions(memo)
     twin = object.__new__(type(original))
     vars(twin).update(copy.deepcopy(vars(simulation), memo))
     twin._kernel.observe(observers)
@@ -58,6 +61,18 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
     for observer in observers:
         observer.began(twin)
     return twin  # type: ignore[no-any-return]
+
+
+def _check_functions(memo: dict[int, Any]) -> None:
+    """Refuse a closure, which the copy would share with the original, over what was copied."""
+    for held in gc.get_referents(*memo.get(id(memo), ())):  # deepcopy lists its originals there
+        for captive in captives(held):
+            if memo.get(id(captive), captive) is not captive:
+                name = getattr(held, "__qualname__", "a function")
+                raise SimulationError(
+                    f"this simulation can't be copied: {name} would still act on the original. "
+                    "Keep a method of the process instead."
+                )
 
 
 def _fill(twin: Any, original: Any, memo: dict[int, Any]) -> None:

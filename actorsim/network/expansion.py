@@ -16,7 +16,7 @@ from actorsim.network.wiring import check_wiring
 from actorsim.processes import BUILT_IN, Process
 from actorsim.processes.annotations import fields_of, is_class_variable
 from actorsim.processes.declarations import Wire
-from actorsim.processes.state import is_immutable
+from actorsim.processes.state import captives, is_immutable
 
 if TYPE_CHECKING:
     from actorsim.network.network import Entry, Network
@@ -197,7 +197,9 @@ class _Expansion:
 
 
 def _check_references(name: str, given: Process, added: set[int]) -> None:
-    for key, value in given._values().items():
+    values = given._values()
+    own = {id(given), *(id(value) for value in values.values() if not is_immutable(value))}
+    for key, value in values.items():
         listed = value.values() if isinstance(value, dict) else value
         for each in listed if isinstance(value, dict | list | tuple | set) else [value]:
             if id(each) in added and each is not given:
@@ -205,6 +207,11 @@ def _check_references(name: str, given: Process, added: set[int]) -> None:
                     f"[nodes.{name}] {key}: holds another node's template, which never runs: each "
                     "replication runs a copy. Give a Port with that node's name, and send it "
                     "signals or use self.level_of."
+                )
+            if own.intersection(map(id, captives(each))):
+                raise InputError(
+                    f"[nodes.{name}] {key}: holds a function that acts on the template, though "
+                    "each replication runs a copy. Use a method, or make the function in start()."
                 )
 
 

@@ -1,8 +1,11 @@
 """Finding the values that must be copied, so that no state outlives its replication."""
 
+import contextlib
 import enum
 import inspect
 import random
+from collections.abc import Iterator
+from types import BuiltinMethodType, FunctionType
 from typing import Any
 
 import numpy as np
@@ -31,6 +34,21 @@ def is_immutable(value: Any) -> bool:
     if isinstance(value, tuple | frozenset):
         return all(map(is_immutable, value))
     return isinstance(value, _IMMUTABLE) or inspect.isfunction(value) or inspect.ismodule(value)
+
+
+def captives(value: Any) -> Iterator[Any]:
+    """Yield the objects that a function is tied to, and that a copy of it would still act on."""
+    if isinstance(value, FunctionType):
+        yield from value.__defaults__ or ()
+        yield from (value.__kwdefaults__ or {}).values()
+        for cell in value.__closure__ or ():
+            with contextlib.suppress(ValueError):  # not yet assigned
+                yield cell.cell_contents
+    elif isinstance(value, BuiltinMethodType):
+        yield value.__self__
+    elif isinstance(value, tuple):
+        for member in value:
+            yield from captives(member)
 
 
 def class_state(cls: type) -> dict[str, Any]:

@@ -2,11 +2,12 @@
 
 import copy
 
+import attrs
 import pytest
 from actorsim.library import Tandem
 from models import ROOT, network, one_queue
 
-from actorsim import Generator, InputError, Simulation, exponential, load
+from actorsim import Generator, InputError, Process, Simulation, SimulationError, exponential, load
 
 
 @pytest.mark.parametrize(
@@ -50,3 +51,41 @@ def test_a_change_that_cannot_take_effect_is_refused():
     with pytest.raises(InputError, match=r"capacity \(2\) is below servers \(3\)"):
         queue.servers = 3
     assert (queue.discipline, queue.servers) == ("fifo", 1)
+
+
+@attrs.define
+class Noter(Process):
+    choose: object
+    notes: list = attrs.Factory(list)
+    actions: object = None
+
+    def start(self):
+        self.actions = self.choose(self)
+
+    def note(self, text):
+        self.notes.append(text)
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [
+        lambda process: lambda text: process.note(text),
+        lambda process: [lambda text, notes=process.notes: notes.append(text)],
+        lambda process: {"first": (1, process.notes.append)},
+    ],
+)
+def test_a_function_that_would_act_on_the_original_is_refused(choose):
+    sim = Simulation(network(p=Noter(choose)))
+    sim.run(until=1)
+    with pytest.raises(SimulationError, match="would still act on the original"):
+        sim.copy()
+
+
+def test_a_kept_method_acts_on_the_copy():
+    word = "copy"
+    sim = Simulation(network(p=Noter(lambda process: [process.note, lambda: word])))
+    sim.run(until=1)
+    twin = sim.copy()
+    note, text = twin["p"].actions
+    note(text())
+    assert (sim["p"].notes, twin["p"].notes) == ([], ["copy"])

@@ -139,6 +139,20 @@ def test_a_field_may_hold_neither_a_random_generator_nor_another_node():
         Simulation(network(q=queue, p=Holder([queue])))
 
 
+@pytest.mark.parametrize("bind", [lambda own: lambda: own.seen, lambda own: own.seen.append])
+def test_a_field_may_not_hold_a_function_that_acts_on_the_template(bind):
+    @attrs.define
+    class Bound(Process):
+        seen: list = attrs.Factory(list)
+        action: object = None
+
+        def __attrs_post_init__(self):
+            self.action = bind(self)
+
+    with pytest.raises(InputError, match=r"\[nodes.p\] action: .*acts on the template"):
+        Simulation(network(p=Bound()))
+
+
 def test_a_template_that_is_changed_after_it_was_added_is_refused():
     desk = Queue(service=1)
     net = network(desk=desk)
