@@ -93,6 +93,7 @@ class Empirical(Listed):
 @attrs.frozen(repr=False, slots=False, cache_hash=True, getstate_setstate=True)
 class Sequence(Listed):
     cycle: bool = False
+    _origin: Any = attrs.field(default=None, eq=False, repr=False)  # the rows of a data file
 
     def stretch(self, start: int, size: int) -> Samples:
         """Return up to `size` values from place `start` on."""
@@ -162,7 +163,7 @@ def sequence(values: Iterable[Any], cycle: bool = False) -> Sequence:
     """`sequence(values, cycle=False)`: in turn. Running out ends a Generator, or is an error."""
     if not isinstance(cycle, bool):
         raise InputError(f"cycle must be True or False, not {cycle!r:.60}")
-    return Sequence(_values(values), cycle)
+    return Sequence(_values(values), cycle, getattr(values, "origin", None))
 
 
 @public

@@ -1,13 +1,14 @@
 """The checks on a whole network: before it runs, and before it runs to its end."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from actorsim.distributions import Sequence
 from actorsim.errors import InputError
 from actorsim.kernel.handlers import ANY_SIGNAL
 from actorsim.network.blueprint import Blueprint
-from actorsim.processes import Generator
+from actorsim.processes import Generator, Process
 from actorsim.processes.builtin import BuiltIn
 
 
@@ -30,6 +31,18 @@ def check_wiring(blueprint: Blueprint) -> None:
                 template._check_wiring(nodes, senders[name])
             except InputError as error:
                 raise InputError(f"[nodes.{name}] {error}") from None
+    _check_rows(nodes.values())
+
+
+def _check_rows(templates: Collection[Process]) -> None:
+    """Warn of a sequence that is out of step with a log from the same data file."""
+    replays = [each.replay for each in templates if isinstance(each, Generator) and each.replay]
+    for log in {replay._origin for replay in replays} - {None}:
+        for template in {id(each): each for each in templates}.values():
+            for value in template._values().values():
+                for each in value.values() if isinstance(value, Mapping) else [value]:
+                    if isinstance(each, Sequence) and each._origin is not None:
+                        each._origin.check_follows(log)
 
 
 def check_ends(blueprint: Blueprint, *, draining: bool) -> None:

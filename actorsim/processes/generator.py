@@ -46,6 +46,7 @@ class ArrivalLog:
     kinds: Sequence[str | None] | None = None
     priorities: Sequence[float] | None = None
     attributes: Mapping[str, Sequence[Any]] = attrs.Factory(dict)
+    _origin: Any = attrs.field(default=None, eq=False, init=False)  # the rows of a data file
 
     def __attrs_post_init__(self) -> None:
         times = Converter().field("times", Sequence[Time], self.times)

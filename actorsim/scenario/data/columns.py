@@ -27,6 +27,28 @@ _EMPTY = frozenset(("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat
 _NIGHT_HOURS = 6
 
 
+class Origin:
+    """The rows of a file that some values are from, in the order of the values."""
+
+    def __init__(self, source: tuple[Path, str | None], place: str, rows: list[int]) -> None:
+        self.source = source
+        self.place = place
+        self.rows = rows
+
+    def check_follows(self, log: "Origin") -> None:
+        """Warn if a sequence of these values would give the customers of a log another row's."""
+        if self.source != log.source:
+            return
+        for own, theirs in zip(self.rows, log.rows, strict=False):
+            if own != theirs:
+                warn(
+                    f"{self.place} this sequence has row {own} where the log has row {theirs}, "
+                    "since a log is sorted by time. Read the column in arrival_log(...), with "
+                    "service= or attributes=, and use attribute(...)."
+                )
+                return
+
+
 class Column(list[float]):
     """A list of numbers that remembers which rows of which file they are from."""
 
@@ -35,6 +57,10 @@ class Column(list[float]):
     place: str
     converted: Converted
     rows: list[int]
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.source, self.place, self.rows)
 
     def rows_by_time(self) -> list[int]:
         """Take the numbers as times, and return their rows from earliest to latest."""
@@ -161,7 +187,9 @@ def read_log(
             key: numbers(name, is_service=key == "service") for key, name in wanted.items()
         },
     )
-    return Log(log, (path.resolve(), options.sheet), rows, times.origin)
+    source = path.resolve(), options.sheet
+    object.__setattr__(log, "_origin", Origin(source, sheet.place(time), rows))
+    return Log(log, source, rows, times.origin)
 
 
 def _as_path(path: object) -> Path:

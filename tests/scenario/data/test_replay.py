@@ -73,6 +73,24 @@ def test_unsorted_times_in_python_ask_for_sort_by(write):
     assert net.run()["desk.wait.mean"].mean == 2
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("by_kind", [False, True])
+def test_a_sequence_out_of_step_with_a_log_in_python_gets_a_warning(write, by_kind):
+    path = write(LOG, "log.csv")
+
+    def mean_wait(**options):
+        took = sequence(column(path, "took", time_unit="min", **options))
+        log = arrival_log(path, "at", time_unit="min")
+        net = Network()
+        net.add("door", Generator(replay=log, kind="any", to="desk"))
+        net.add("desk", Queue(service={"any": took} if by_kind else took))
+        return net.run()["desk.wait.mean"].mean
+
+    with pytest.warns(UserWarning, match='"took": this sequence has row 2 where the log has row 3'):
+        mean_wait()
+    assert mean_wait(sort_by="at") == 2
+
+
 def test_sequence_that_skips_other_rows_than_the_times_is_refused(scenario):
     service = "sequence(column('log.csv', 'took', missing='skip'))"
     with pytest.raises(InputError, match="row 3 is skipped here but not among the arrivals"):
