@@ -1,15 +1,16 @@
 """Testing one process alone."""
 
-from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import attrs
 
 from actorsim.errors import InputError
 from actorsim.kernel import Signal, on
+from actorsim.kernel.engine import delivery_order
 from actorsim.network import Network, Simulation
 from actorsim.processes import Customer, Process
 from actorsim.processes.annotations import fields_of
+from actorsim.processes.declarations import names_in
 
 __all__ = ["Bench", "Sent"]
 
@@ -44,7 +45,9 @@ class Bench:
         self.sent: list[Sent] = []
         """What has arrived at the listeners so far, in order."""
         ports = [getattr(process, field.name) for field in fields_of(type(process)) if field.port]
-        listeners = [name for name in dict.fromkeys(["bench", *_names(ports)]) if name != "process"]
+        listeners = [
+            name for name in dict.fromkeys(["bench", *names_in(ports)]) if name != "process"
+        ]
         network = Network()
         network.add("process", process)
         for name in listeners:
@@ -64,7 +67,7 @@ class Bench:
     def pending(self) -> list[Sent]:
         """The signals still on their way, the process's own timers among them."""
         signals = [signal for _, each in self._simulation.process_list() for signal in each]
-        signals.sort(key=lambda signal: (signal.time, signal.priority, signal.id))
+        signals.sort(key=delivery_order)
         return [Sent(each.time, each.receiver_name, each.name, each.payload) for each in signals]
 
     def customer(self, kind: str | None = None, priority: float = 0, **attributes: Any) -> Customer:
@@ -89,11 +92,3 @@ class Bench:
     def finish(self) -> None:
         """End the run, with the process's `finish` hook."""
         self._simulation.finish()
-
-
-def _names(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, Mapping | list | tuple):
-        for member in value.values() if isinstance(value, Mapping) else value:
-            yield from _names(member)

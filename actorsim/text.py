@@ -33,6 +33,11 @@ def format_number(value: float | None, digits: int = 4) -> str:
     return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
+def format_percent(share: float) -> str:
+    """Write a share that was chosen, such as a confidence, with all its digits."""
+    return f"{share * 100:.12g}%"
+
+
 def width(text: str) -> int:
     """Count the columns that `text` takes on a terminal."""
     if text.isascii():

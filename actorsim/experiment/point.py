@@ -15,6 +15,7 @@ from actorsim.experiment.settings import Settings, plain
 
 if TYPE_CHECKING:
     from actorsim.experiment.pilot import Pilot
+    from actorsim.network import Blueprint
 
 
 def label_of(values: Mapping[str, Any]) -> str:
@@ -39,6 +40,12 @@ class Shape:
     edges: Sequence[tuple[str, str, str]]
     """Sender, port and receiver."""
     groups: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, blueprint: "Blueprint") -> "Shape":
+        """Take the shape of a blueprint."""
+        nodes = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
+        return cls(nodes, blueprint.edges, blueprint.groups)
 
     def split(self, metric: str) -> tuple[str, str]:
         """Return the node of a metric, and the rest of its name."""

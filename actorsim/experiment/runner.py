@@ -230,12 +230,6 @@ def _pilots(designs: Sequence[Design], dispatcher: Dispatcher) -> dict[int, Pilo
     return {lane.point: judge(lane.whole()) for lane in lanes}
 
 
-def _shape(design: Design) -> Shape:
-    blueprint = design.blueprint
-    nodes = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
-    return Shape(nodes, blueprint.edges, blueprint.groups)
-
-
 def _point(design: Design, lane: Lane, pilot: Pilot | None, traffic: Traffic) -> Point:
     settings = lane.task.settings
     warmup = float(settings.warmup)
@@ -245,7 +239,7 @@ def _point(design: Design, lane: Lane, pilot: Pilot | None, traffic: Traffic) ->
         parameters=design.parameters,
         swept=design.swept,
         settings=settings,
-        shape=_shape(design),
+        shape=Shape.of(design.blueprint),
         pilot=pilot,
         chunk=lane.whole(),
         exact=exact_values(traffic, warmup, settings.resolution) if steady else {},
@@ -257,7 +251,7 @@ def _refuse_unknown_metrics(design: Design, points: int, first: Chunk) -> None:
     settings = design.settings
     for name in (*settings.precision, *settings.metrics):
         if not matching([name], first.debuts) or ("*" in name and name in settings.precision):
-            node, rest = _shape(design).split(name)
+            node, rest = Shape.of(design.blueprint).split(name)
             template = design.blueprint.nodes.get(node)
             # A rare kind, a rare event in a custom process or another point may yet bring it.
             custom = template and not type(template).__module__.startswith("actorsim.")

@@ -11,7 +11,7 @@ import attrs
 from actorsim.experiment.estimate import Estimate, plus_minus
 from actorsim.experiment.point import Point, format_value
 from actorsim.experiment.selection import by_node, everyday, matching
-from actorsim.text import align, format_number, printable
+from actorsim.text import align, format_number, format_percent, printable
 
 if TYPE_CHECKING:
     from actorsim.experiment.result import Result
@@ -87,7 +87,7 @@ def describe_run(result: "Result") -> str:
         parts.append(f"warm-up {span([each.warmup for each in result.points])}{automatic}")
     parts.append(f"seed {settings.seed}")
     if settings.batches or point.replications > 1:
-        parts.append(f"{settings.confidence * 100:.12g}% confidence intervals")
+        parts.append(f"{format_percent(settings.confidence)} confidence intervals")
     return ", ".join(parts)
 
 
@@ -182,6 +182,6 @@ def _comparisons(result: "Result") -> list[_Block]:
     why = f", the {baseline}" if baseline in ("lowest", "highest") else ""
     caption = f"Against {comparisons[0].baseline.label}{why}"
     if any(not math.isnan(comparison.difference.half_width) for comparison in comparisons):
-        confidence = f"{result.settings.confidence * 100:.12g}%"
+        confidence = format_percent(result.settings.confidence)
         caption += f" (paired; {confidence} confidence for all differences together)"
     return [_Block(f"{caption}:", rows, "<<<")]

@@ -316,4 +316,9 @@ def _as_ratio(resolution: float) -> tuple[int, int]:
 
 def in_order(signals: list[Signal]) -> list[Signal]:
     """Sort signals as they will be delivered."""
-    return sorted(signals, key=lambda signal: (signal.time, signal.priority, signal.id))
+    return sorted(signals, key=delivery_order)
+
+
+def delivery_order(signal: Signal) -> tuple[float, int, int]:
+    """Return the key by which signals are delivered."""
+    return signal.time, signal.priority, signal.id

@@ -1,6 +1,7 @@
 """A network as plain nodes, checked and ready to be instantiated."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -27,6 +28,11 @@ class Blueprint:
     shared: tuple[Any, ...]
     """Mutable objects that were given to several templates, and so stay shared."""
     limits: Limits
+
+    @cached_property
+    def templates(self) -> dict[str, Process]:
+        """Each template once, though a count shares it, by the name of its last node."""
+        return dict({id(each): (name, each) for name, each in self.nodes.items()}.values())
 
     @cached_property
     def plan(self) -> list[tuple[str, int, Mould, bool, int]]:
@@ -73,12 +79,7 @@ class Blueprint:
         for sender, _, receiver in self.edges if found else ():
             if sender in built_in and built_in[sender]._relays:
                 relays[receiver].append(sender)
-        unseen = list(found)
-        while unseen:
-            fresh = set(relays[unseen.pop()]) - found
-            found |= fresh
-            unseen += fresh
-        return found
+        return set(reached(found, relays))
 
     def _depths(self) -> dict[str, int]:
         """Number the nodes so that each comes after those downstream of it, cycles aside."""
@@ -102,3 +103,15 @@ class Blueprint:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Blueprint":
         return self
+
+
+def reached(starts: Iterable[Any], steps: Mapping[Any, Iterable[Any]]) -> dict[Any, None]:
+    """Return, in order of finding, the starts and all that steps lead to from them."""
+    found = dict.fromkeys(starts)
+    unseen = list(found)
+    while unseen:
+        for name in steps.get(unseen.pop(), ()):
+            if name not in found:
+                found[name] = None
+                unseen.append(name)
+    return found

@@ -1,8 +1,7 @@
 """From a network to its blueprint: composites and counts become plain nodes, ports full names."""
 
 import copy
-import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -14,8 +13,8 @@ from actorsim.network.composite import Composite
 from actorsim.network.moulds import GIVEN, NoCollection
 from actorsim.network.wiring import check_wiring
 from actorsim.processes import BUILT_IN, Process
-from actorsim.processes.annotations import fields_of, is_class_variable
-from actorsim.processes.declarations import Wire
+from actorsim.processes.annotations import declares_fields, fields_of
+from actorsim.processes.declarations import Wire, names_in
 from actorsim.processes.state import captives, is_immutable
 
 if TYPE_CHECKING:
@@ -108,9 +107,7 @@ class _Expansion:
                 f"({' in '.join(path[:-4:-1])} in ...). Does one contain itself? If not, raise the "
                 'limit "nesting".'
             )
-        if "__attrs_attrs__" not in vars(cls) and not all(
-            map(is_class_variable, inspect.get_annotations(cls).values())
-        ):
+        if "__attrs_attrs__" not in vars(cls) and declares_fields(cls):
             raise InputError(f"[nodes.{name}] {cls.__name__} has fields, so it needs @attrs.define")
         inner = outer._inside(name + ".")
         try:
@@ -149,7 +146,9 @@ class _Expansion:
                 except InputError as error:
                     raise InputError(f"[nodes.{name}] {field.key}: {error}") from None
                 twin._fill({field.name: value})
-                wires += [(field.key, str(target)) for target in _targets(value, self.nodes)]
+                wires += [
+                    (field.key, str(target)) for target in names_in(value) if target in self.nodes
+                ]
         return twin, wires
 
     def _follow(self, value: Any) -> Any:
@@ -213,12 +212,3 @@ def _check_references(name: str, given: Process, added: set[int]) -> None:
                     f"[nodes.{name}] {key}: holds a function that acts on the template, though "
                     "each replication runs a copy. Use a method, or make the function in start()."
                 )
-
-
-def _targets(value: Any, nodes: Mapping[str, Process]) -> Iterator[str]:
-    if isinstance(value, str):
-        if value in nodes:
-            yield value
-    elif isinstance(value, Mapping | list | tuple):
-        for member in value.values() if isinstance(value, Mapping) else value:
-            yield from _targets(member, nodes)

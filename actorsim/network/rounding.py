@@ -52,7 +52,7 @@ def lost_ties(blueprint: Blueprint, resolution: float, end: float) -> str | None
 
 
 def _listed_times(blueprint: Blueprint) -> Iterator[float]:
-    for template in {id(each): each for each in blueprint.nodes.values()}.values():
+    for template in blueprint.templates.values():
         for _, distribution in _durations(template) if template._built_in else ():
             if len(distribution.outcomes or ()) <= 20:  # more are data, where ties are chance
                 yield from (time for time in distribution.outcomes or () if 0 < time < math.inf)
@@ -69,7 +69,7 @@ def _durations(template: Any) -> Iterator[tuple[str, Distribution]]:
 
 def check_resolution(blueprint: Blueprint, resolution: float) -> None:
     """Refuse durations that rounding to the resolution would distort."""
-    for name, template in {id(t): (name, t) for name, t in blueprint.nodes.items()}.values():
+    for name, template in blueprint.templates.items():
         if template._built_in:
             for key, scale in _too_fine(template, resolution):
                 raise InputError(

@@ -1,13 +1,12 @@
 """The checks on a whole network: before it runs, and before it runs to its end."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
 
 from actorsim.distributions import Sequence
 from actorsim.errors import InputError
 from actorsim.kernel.handlers import ANY_SIGNAL
-from actorsim.network.blueprint import Blueprint
+from actorsim.network.blueprint import Blueprint, reached
 from actorsim.processes import Generator, Process
 from actorsim.processes.builtin import BuiltIn
 
@@ -31,14 +30,14 @@ def check_wiring(blueprint: Blueprint) -> None:
                 template._check_wiring(nodes, senders[name])
             except InputError as error:
                 raise InputError(f"[nodes.{name}] {error}") from None
-    _check_rows(nodes.values())
+    _check_rows(blueprint.templates.values())
 
 
 def _check_rows(templates: Collection[Process]) -> None:
     """Warn of a sequence that is out of step with a log from the same data file."""
     replays = [each.replay for each in templates if isinstance(each, Generator) and each.replay]
     for log in {replay._origin for replay in replays} - {None}:
-        for template in {id(each): each for each in templates}.values():
+        for template in templates:
             for value in template._values().values():
                 for each in value.values() if isinstance(value, Mapping) else [value]:
                     if isinstance(each, Sequence) and each._origin is not None:
@@ -58,22 +57,11 @@ def check_ends(blueprint: Blueprint, *, draining: bool) -> None:
     for name, targets in exits.items():
         for target in targets:
             before[target].append(name)
-    free = _reached([None, *(name for name in nodes if name not in exits)], before)
+    free = reached([None, *(name for name in nodes if name not in exits)], before)
     sources = [name for name, template in nodes.items() if isinstance(template, Generator)]
-    for name in _reached(sources, exits):
+    for name in reached(sources, exits):
         if name not in free and not isinstance(nodes[name], Generator):
             advice = 'Leave out "drain".' if draining else 'Set "until".'
             raise InputError(
                 f"the run would never end: customers at {name} go round for ever. {advice}"
             )
-
-
-def _reached(starts: Iterable[Any], steps: Mapping[Any, Iterable[Any]]) -> dict[Any, None]:
-    found = dict.fromkeys(starts)
-    unseen = list(found)
-    while unseen:
-        for name in steps.get(unseen.pop(), ()):
-            if name not in found:
-                found[name] = None
-                unseen.append(name)
-    return found

@@ -1,5 +1,6 @@
 """Reading a template's fields and their annotations."""
 
+import inspect
 import sys
 import types
 import typing
@@ -60,6 +61,11 @@ def is_class_variable(annotation: Any) -> bool:
     )
 
 
+def declares_fields(cls: type) -> bool:
+    """Tell whether a class body has annotations that only `@attrs.define` would make fields of."""
+    return not all(map(is_class_variable, inspect.get_annotations(cls).values()))
+
+
 def _has_port(kind: Any) -> bool:
     if get_origin(kind) is Annotated and PORT in get_args(kind):
         return True
@@ -67,9 +73,8 @@ def _has_port(kind: Any) -> bool:
 
 
 def _resolve(cls: type, field: "attrs.Attribute[Any]") -> Any:
-    for base in cls.__mro__[
-        1:
-    ]:  # a subclass may give a built-in field a default, but no other type
+    # A subclass may give a built-in field a default, but no other type.
+    for base in cls.__mro__[1:]:
         if base.__module__.startswith("actorsim.processes."):
             for inherited in fields_of(base):
                 if inherited.name == field.name:

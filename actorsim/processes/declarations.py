@@ -1,6 +1,6 @@
 """The annotations that say what a parameter is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
 import attrs
@@ -56,3 +56,12 @@ Rate = Annotated[float, Meaning("rate", least=0)]
 Staff = Annotated[int, Meaning("whole number from 0", least=0, whole=True)]
 
 Evaluate = Callable[[str], Any]
+
+
+def names_in(port: Any) -> Iterator[str]:
+    """Yield the names in a port, which may be a list or a table of them."""
+    if isinstance(port, str):
+        yield port
+    elif isinstance(port, Mapping | list | tuple):
+        for member in port.values() if isinstance(port, Mapping) else port:
+            yield from names_in(member)

@@ -10,7 +10,7 @@ from actorsim.errors import InputError
 from actorsim.kernel.handlers import Handler, check_plain, collect_handlers, on
 from actorsim.kernel.signal import Signal
 from actorsim.processes.abilities import Abilities
-from actorsim.processes.annotations import is_class_variable
+from actorsim.processes.annotations import declares_fields
 from actorsim.processes.declarations import Template
 from actorsim.processes.node import Node
 from actorsim.processes.state import shared_defaults
@@ -49,9 +49,7 @@ class Process(Abilities, Template):
         cls._hooks = frozenset(
             name for name in hooks if hasattr(cls, name) and not _is_built_in(getattr(cls, name))
         )
-        if not _is_built_in(cls) and not all(
-            map(is_class_variable, inspect.get_annotations(cls).values())
-        ):
+        if not _is_built_in(cls) and declares_fields(cls):
             cls._undeclared = cls.__name__
 
     @classmethod

@@ -43,10 +43,9 @@ def _planned(model: Network | Scenario) -> Outline:
         blueprint = model.network.blueprint(model.limits)
     else:
         blueprint = model.blueprint()
-    types = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
     loads = {
         name: load.load
         for name, load in Traffic(blueprint).loads.items()
         if not load.remark and load.servers < float("inf")
     }
-    return outline(Shape(types, blueprint.edges, blueprint.groups), loads, {}, "load")
+    return outline(Shape.of(blueprint), loads, {}, "load")

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from actorsim.experiment.point import Point, Shape
+from actorsim.processes import BUILT_IN
 from actorsim.report.words import is_built_in
 
 Edge = tuple[str, str, str]
@@ -20,7 +21,7 @@ _RECEIVED = {
     **dict.fromkeys(("Queue", "Machine", "Delay", "Buffer", "Acquire"), "arrived"),
     **dict.fromkeys(("Sink", "Assign", "Release", "Fork"), "count"),
 }
-_REFERENCES = {("Measure", "target"), ("Acquire", "pool"), ("Release", "pool")}
+_REFERENCES = {(cls.__name__, port) for cls in BUILT_IN for port in getattr(cls, "_references", ())}
 
 
 def is_reference(shape: Shape, edge: Edge) -> bool:

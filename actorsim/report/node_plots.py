@@ -12,6 +12,7 @@ from actorsim.report.canvas import add_legend, new_plot, say_instead, styled, wi
 from actorsim.report.picture import BLUE, INK
 from actorsim.report.subject import choose_point, details_of, unknown
 from actorsim.report.words import counted, unit_of
+from actorsim.text import format_percent
 
 _FILL = "#7fb5d8"
 _MOST_BARS = 40
@@ -107,7 +108,7 @@ def plot_shares(result: Result, level: str, *, point: Point | None = None) -> Fi
     else:
         axes.bar(values, means[start:end], color=_FILL)
         if any(each.half_width > 0 for each in shown):
-            label = f"{point.settings.confidence * 100:.12g}% interval"
+            label = f"{format_percent(point.settings.confidence)} interval"
             low, high = [each.low for each in shown], [each.high for each in shown]
             axes.vlines(values, low, high, color=INK, linewidth=1, label=label)
     top = point.metrics.get(f"{level}.share[{len(names)}+]")

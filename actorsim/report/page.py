@@ -23,6 +23,7 @@ from actorsim.report.subject import point_or_baseline
 from actorsim.report.sweep_plots import plot_heat_map, plot_sweep, varied
 from actorsim.report.trust_plots import plot_convergence, plot_warmup, slowest_level
 from actorsim.report.words import counted, legible, run_noun
+from actorsim.text import format_percent
 from actorsim.tracing.chart import sequence_chart
 from actorsim.tracing.events import processes_of
 
@@ -64,7 +65,7 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         point=point,
         summary=describe_run(result),
         noun=run_noun(point),
-        confidence=f"{point.settings.confidence * 100:.12g}%",
+        confidence=format_percent(point.settings.confidence),
         headlines=figures.headlines(result),
         bottleneck=figures.bottleneck(result, point),
         outline=outline,

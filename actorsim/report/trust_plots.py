@@ -14,6 +14,7 @@ from actorsim.report.picture import BLUE, INK
 from actorsim.report.subject import choose_point, details_of, unknown, utilisations
 from actorsim.report.words import run_noun, unit_of
 from actorsim.stats.warmup import welch
+from actorsim.text import format_percent
 
 _REACH = 10
 
@@ -81,7 +82,7 @@ def plot_convergence(result: Result, metric: str, *, point: Point | None = None)
     steps = [Estimate.of(column[:count], confidence) for count in counts]
     means, reach = np.array([(step.mean, step.half_width) for step in steps]).T
     axes.plot(counts, means, color=BLUE, marker="o" * (len(counts) < 6), label="estimate")
-    label = f"{confidence * 100:.12g}% interval"
+    label = f"{format_percent(confidence)} interval"
     band = counts if len(counts) > 1 else np.array([1.9, 2.1])
     axes.fill_between(
         band, means - reach, means + reach, color=BLUE, alpha=0.18, linewidth=0, label=label

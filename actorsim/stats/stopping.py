@@ -5,6 +5,7 @@ import math
 import attrs
 
 from actorsim.stats.intervals import t_quantile
+from actorsim.text import format_percent
 
 LEAST = 30
 STREAK = 20
@@ -25,7 +26,7 @@ class Precision:
     relative: bool
 
     def __str__(self) -> str:
-        return f"{self.amount * 100:.12g}%" if self.relative else f"{self.amount:.12g}"
+        return format_percent(self.amount) if self.relative else f"{self.amount:.12g}"
 
     def allowed(self, mean: float) -> float:
         """Return the half-width to reach."""

@@ -52,12 +52,12 @@ class Traffic:
     """The flow of each class of customer into each node of a network."""
 
     def __init__(self, blueprint: Blueprint) -> None:
-        templates = {id(template): template for template in blueprint.nodes.values()}
-        readings = {key: read(template, blueprint.nodes) for key, template in templates.items()}
+        readings = {id(each): read(each, blueprint.nodes) for each in blueprint.templates.values()}
         self.nodes: dict[str, Reading] = {n: readings[id(t)] for n, t in blueprint.nodes.items()}
         self.after: dict[str, list[str]] = {name: [] for name in self.nodes}
         for sender, port, receiver in blueprint.edges:
-            if not (self.nodes[sender].type and port in ("target", "pool")):
+            node = self.nodes[sender]
+            if not (node.type and port in node.template._references):
                 self.after[sender].append(receiver)
         self.groups = components(self.after)
         self.flows: dict[str, Flows] = {name: {} for name in self.nodes}

@@ -18,6 +18,3 @@ cdef class Script(Node):
     cdef _pause(self)
     cdef _kept(self)
     cdef _resume(self, Signal signal)
-
-
-cdef tuple _order(Signal signal)

@@ -5,6 +5,7 @@ from typing import Any
 
 from actorsim.errors import SimulationError
 from actorsim.kernel import failures
+from actorsim.kernel.engine import delivery_order
 from actorsim.kernel.signal import Signal
 from actorsim.processes import topics
 from actorsim.processes.customer import Customer
@@ -100,7 +101,9 @@ class Script(Node):
         if self.inbox and self.awaited is not None:
             for name in self.awaited or self.inbox:
                 signals = self.inbox.get(name)
-                if signals and (oldest is None or _order(signals[0]) < _order(oldest[0])):
+                if signals and (
+                    oldest is None or delivery_order(signals[0]) < delivery_order(oldest[0])
+                ):
                     oldest = signals
         return oldest
 
@@ -137,10 +140,6 @@ class Script(Node):
     def state(self) -> dict[str, Any]:
         doing = "ended" if self.steps is None else "holds" if self.awaited is None else "waits"
         return {"run": doing, "backlog": sum([len(kept) for kept in self.inbox.values()])}
-
-
-def _order(signal: Signal) -> tuple[float, int, int]:
-    return signal.time, signal.priority, signal.id
 
 
 def _not_yielded() -> SimulationError:
