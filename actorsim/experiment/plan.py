@@ -143,5 +143,4 @@ def _design(
         raise InputError(f"limits must be a Limits object, not {limits!r:.60}")
     blueprint = network.blueprint(limits)
     check_resolution(blueprint, settings.resolution)
-    blueprint.checked[settings.resolution] = True
     return Design(parameters, swept, blueprint, settings)

@@ -69,6 +69,8 @@ def _durations(template: Any) -> Iterator[tuple[str, Distribution]]:
 
 def check_resolution(blueprint: Blueprint, resolution: float) -> None:
     """Refuse durations that rounding to the resolution would distort."""
+    if resolution in blueprint.checked:
+        return
     for name, template in blueprint.templates.items():
         if template._built_in:
             for key, scale in _too_fine(template, resolution):
@@ -77,6 +79,7 @@ def check_resolution(blueprint: Blueprint, resolution: float) -> None:
                     f'resolution = {resolution:g}. Set a smaller "resolution", or measure time in '
                     "a smaller unit."
                 )
+    blueprint.checked[resolution] = True
 
 
 def _too_fine(template: Any, resolution: float) -> Iterator[tuple[str, float]]:

@@ -47,9 +47,7 @@ class Simulation:
         if not 1e-100 <= _time("resolution", resolution) <= 1e100:
             raise InputError(f"resolution must be above 0, not {resolution:g}")
         blueprint = network.blueprint(limits) if isinstance(network, Network) else network
-        if resolution not in blueprint.checked:
-            check_resolution(blueprint, resolution)
-            blueprint.checked[resolution] = True
+        check_resolution(blueprint, resolution)
         self._blueprint = blueprint
         self._kernel = kernel = Kernel(
             make_scheduler(scheduler), float(resolution), limits or blueprint.limits, observers
@@ -143,7 +141,7 @@ class Simulation:
         kernel = self._kernel
         if until is None:
             if self._goal < 0:
-                self._check_ends(draining=False)
+                check_ends(self._blueprint, draining=False)
             with Watchdog(self._world, active=self._goal >= 0 or not self._has_custom()):
                 self._advance(math.inf, True)
             return
@@ -165,7 +163,7 @@ class Simulation:
         if drain:
             if until is None:
                 raise InputError('"drain" needs "until", the time at which the sources stop')
-            self._check_ends(draining=True)
+            check_ends(self._blueprint, draining=True)
         if customers is not None:
             self._goal = _whole("customers", customers, 1)
             self._world.goal = -1 if self._warmup is not None else self._goal
@@ -239,12 +237,6 @@ class Simulation:
         self._kernel.check_idle()
         if self._finished:
             raise SimulationError("this simulation has finished, so it can't go on")
-
-    def _check_ends(self, *, draining: bool) -> None:
-        key = "drains" if draining else "ends"
-        if key not in self._blueprint.checked:
-            check_ends(self._blueprint, draining=draining)
-            self._blueprint.checked[key] = True
 
     def _has_custom(self) -> bool:
         return not all(node.process._built_in for node in self._world.nodes)

@@ -46,6 +46,9 @@ def _check_rows(templates: Collection[Process]) -> None:
 
 def check_ends(blueprint: Blueprint, *, draining: bool) -> None:
     """Refuse to wait for the end of a network that has none."""
+    key = "drains" if draining else "ends"
+    if key in blueprint.checked:
+        return
     nodes = blueprint.nodes
     if not draining:
         for name, template in nodes.items():
@@ -65,3 +68,4 @@ def check_ends(blueprint: Blueprint, *, draining: bool) -> None:
             raise InputError(
                 f"the run would never end: customers at {name} go round for ever. {advice}"
             )
+    blueprint.checked[key] = True

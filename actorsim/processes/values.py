@@ -22,10 +22,8 @@ def word(words: Mapping[str, Any], value: Any) -> Any:
 
 
 def number(value: Any, meaning: Meaning) -> float:
-    wanted = meaning.name if meaning.whole or meaning.least is None else "number, 0 or more"
-    refusal = InputError(f"must be a {wanted}, not {shown(value)}")
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise refusal
+        raise _refusal(value, meaning)
     if isinstance(value, Integral):
         result: float = int(value)
         if meaning.least is not None and abs(result) > 2**53:
@@ -33,15 +31,20 @@ def number(value: Any, meaning: Meaning) -> float:
     else:
         result = float(value)
         if math.isnan(result) or (math.isinf(result) and not meaning.infinite):
-            raise refusal
+            raise _refusal(value, meaning)
         if meaning.whole and math.isfinite(result):
             # 0.1 * 30 is meant to be 3.
             if not math.isclose(result, round(result), rel_tol=1e-12) or abs(result) > 2**53:
-                raise refusal
+                raise _refusal(value, meaning)
             result = round(result)
     if meaning.least is not None and result < meaning.least:
-        raise refusal
+        raise _refusal(value, meaning)
     return result
+
+
+def _refusal(value: Any, meaning: Meaning) -> InputError:
+    wanted = meaning.name if meaning.whole or meaning.least is None else "number, 0 or more"
+    return InputError(f"must be a {wanted}, not {shown(value)}")
 
 
 def distribution(value: Any, meaning: Meaning) -> Distribution:

@@ -79,7 +79,7 @@ def plot_histogram(result: Result, tally: str, *, point: Point | None = None) ->
     return figure
 
 
-def _shares_of(point: Point, level: str) -> list[str]:
+def shares_of(point: Point, level: str) -> list[str]:
     """Return the metrics that hold a level's share of time at 0, 1, 2 and so on."""
     names: list[str] = []
     while (name := f"{level}.share[{len(names)}]") in point:
@@ -91,7 +91,7 @@ def _shares_of(point: Point, level: str) -> list[str]:
 def plot_shares(result: Result, level: str, *, point: Point | None = None) -> Figure:
     """Plot the share of time that a level such as "clerks.queue_length" spends at each value."""
     point = choose_point(result, point)
-    names = _shares_of(point, level)
+    names = shares_of(point, level)
     if not names:
         known = [name.removesuffix(".share[0]") for name in point if name.endswith(".share[0]")]
         raise unknown("level that counts, named", level, known)

@@ -12,7 +12,7 @@ from actorsim.experiment.point import Details, Point
 from actorsim.experiment.result import Result
 from actorsim.experiment.selection import by_node, everyday
 from actorsim.report.figures import Cell, cell
-from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares
+from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares, shares_of
 from actorsim.report.outline import Box, fold
 from actorsim.report.subject import utilisations
 from actorsim.report.words import is_built_in
@@ -156,4 +156,6 @@ def _ration(point: Point, found: Sequence[Section], loads: dict[str, float]) -> 
 
 def _is_count(point: Point, level: str) -> bool:
     """Tell whether a level is always a whole number from 0, so that its shares say it all."""
-    return sum(point[name].mean for name in point if name.startswith(level + ".share[")) > 0.999
+    names = shares_of(point, level)
+    top = f"{level}.share[{len(names)}+]"
+    return sum(point[name].mean for name in [*names, top] if name in point) > 0.999
