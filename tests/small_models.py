@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 
 import attrs
+from models import network
 
 import actorsim
-from actorsim import Generator, Network, Process, Queue, Signal, Sink, exponential, on, uniform
+from actorsim import Generator, Process, Queue, Signal, Sink, exponential, on, uniform
 
 ENV = {**os.environ, "PYTHONPATH": str(Path(actorsim.__file__).parents[1])}
 """For a child process, which is to import the same actorsim but none of the tests."""
@@ -37,13 +38,6 @@ to = "exit"
 [nodes.exit]
 type = "Sink"
 """
-
-
-def network(**nodes):
-    net = Network()
-    for name, template in nodes.items():
-        net.add(name, template)
-    return net
 
 
 def station(rate=0.5, **queue):

@@ -7,6 +7,7 @@ import os
 import attrs
 import pytest
 import structlog
+from models import network
 from worked_traces import classroom
 
 from actorsim import (
@@ -15,7 +16,6 @@ from actorsim import (
     Generator,
     Join,
     Measure,
-    Network,
     Observer,
     Process,
     Queue,
@@ -31,7 +31,8 @@ from actorsim import (
 )
 from actorsim.errors import InputError, SimulationError
 from actorsim.tracing import Visit
-from actorsim.tracing.opening import opening_chart
+from actorsim.tracing.chart import sequence_chart
+from actorsim.tracing.opening import opening_events
 
 pytestmark = pytest.mark.filterwarnings("error::actorsim.tracing.TraceWarning")
 
@@ -39,13 +40,6 @@ pytestmark = pytest.mark.filterwarnings("error::actorsim.tracing.TraceWarning")
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "run.jsonl"
-
-
-def network(**nodes):
-    net = Network()
-    for name, node in nodes.items():
-        net.add(name, node)
-    return net
 
 
 def three_processes():
@@ -324,5 +318,5 @@ def test_spawned_processes_can_be_chosen_by_name_and_are_counted_together(path):
 
 
 def test_the_opening_chart_holds_the_first_signals():
-    assert opening_chart(three_processes(), signals=4).count("data-id") == 4
-    assert opening_chart(three_processes(), until=11).count("data-id") == 7
+    assert sequence_chart(opening_events(three_processes(), signals=4)).count("data-id") == 4
+    assert sequence_chart(opening_events(three_processes(), until=11)).count("data-id") == 7

@@ -18,7 +18,7 @@ cdef class Station(Host):
     cdef Crew crew
     cdef Draws service
     cdef Node to
-    cdef bint ranked, preempts, clocked, times_service
+    cdef bint ranked, preempts, clocked
     cdef Crowd working, blocked
     cdef bint by_work
     cdef FallibleCrew faults

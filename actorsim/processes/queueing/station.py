@@ -43,9 +43,8 @@ class Station(Host):
 
     def read_rules(self) -> None:
         Host.read_rules(self)
-        self.times_service = "service_time" in self.rules.hooks
         self.service: Draws | None = None
-        if not self.times_service:
+        if "service_time" not in self.rules.hooks:
             self.service = Draws(self.streams, self.rules.service_name, self.rules.service)
 
     def connect(self) -> None:

@@ -31,7 +31,7 @@ class Origin:
     """The rows of a file that some values are from, in the order of the values."""
 
     def __init__(self, source: tuple[Path, str | None], place: str, rows: list[int]) -> None:
-        self.source = source
+        self.source = source  # the file and the sheet
         self.place = place
         self.rows = rows
 
@@ -52,26 +52,19 @@ class Origin:
 class Column(list[float]):
     """A list of numbers that remembers which rows of which file they are from."""
 
-    source: tuple[Path, str | None]
-    """The file and the sheet."""
-    place: str
+    origin: Origin
     converted: Converted
-    rows: list[int]
-
-    @property
-    def origin(self) -> Origin:
-        return Origin(self.source, self.place, self.rows)
 
     def rows_by_time(self) -> list[int]:
         """Take the numbers as times, and return their rows from earliest to latest."""
-        return _arrival_order(self.converted, self.rows, self.place)
+        return _arrival_order(self.converted, self.origin.rows, self.origin.place)
 
     def check_order(self) -> None:
         """Warn if a Generator, which sorts its times, would part them from the other columns."""
-        if self.rows_by_time() != self.rows:
+        if self.rows_by_time() != self.origin.rows:
             warn(
-                f"{self.place} the rows are not in time order. The Generator sorts these times, "
-                "but not the file's other columns. Give each column(...) the same sort_by=."
+                f"{self.origin.place} the rows are not in time order. The Generator sorts these "
+                "times, but not the file's other columns. Give each column(...) the same sort_by=."
             )
 
 
@@ -79,9 +72,8 @@ class Log(NamedTuple):
     """An ArrivalLog, and which rows of which file it is from."""
 
     arrivals: "ArrivalLog"
-    source: tuple[Path, str | None]
-    rows: list[int]
-    origin: datetime | None
+    origin: Origin
+    time_zero: datetime | None
     """The timestamp that became time 0, if `start` did not choose it."""
 
 
@@ -129,8 +121,8 @@ def read_column(path: Path, name: Name, options: Options) -> Column:
             sheet.numbers(options.sort_by, key), rows, sheet.place(options.sort_by)
         )
     result = Column(converted.values[row] for row in rows)
-    result.source, result.place = (path.resolve(), options.sheet), sheet.place(name)
-    result.converted, result.rows = converted, rows
+    result.origin = Origin((path.resolve(), options.sheet), sheet.place(name), rows)
+    result.converted = converted
     return result
 
 
@@ -187,9 +179,9 @@ def read_log(
             key: numbers(name, is_service=key == "service") for key, name in wanted.items()
         },
     )
-    source = path.resolve(), options.sheet
-    object.__setattr__(log, "_origin", Origin(source, sheet.place(time), rows))
-    return Log(log, source, rows, times.origin)
+    origin = Origin((path.resolve(), options.sheet), sheet.place(time), rows)
+    object.__setattr__(log, "_origin", origin)
+    return Log(log, origin, times.origin)
 
 
 def _as_path(path: object) -> Path:

@@ -49,8 +49,8 @@ class Sources:
 
             names = (time, kind, priority, service, attributes)
             log = self._read(read_log, path, names, options)
-            self._note_origin(log.origin, path)
-            self._note_order(log.source, log.rows)
+            self._note_origin(log.time_zero, path)
+            self._note_order(log.origin.source, log.origin.rows)
             return log.arrivals
 
         @functools.wraps(others["sequence"], updated=())
@@ -67,7 +67,7 @@ class Sources:
     def arrival_times(self, times: "Column") -> list[float]:
         """Sort a column that is a Generator's `times`, and note its order for `sequence`."""
         rows = times.rows_by_time()
-        self._note_order(times.source, rows)
+        self._note_order(times.origin.source, rows)
         return [times.converted.values[row] for row in rows]
 
     def _note_order(self, source: object, rows: list[int]) -> None:
@@ -76,17 +76,18 @@ class Sources:
             orders.append(rows)
 
     def _in_step(self, values: Any) -> Any:
-        if not self.is_column(values) or values.source not in self._orders:
+        if not self.is_column(values) or values.origin.source not in self._orders:
             return values
-        rows, *others = self._orders[values.source]
+        origin = values.origin
+        rows, *others = self._orders[origin.source]
         if others:
             raise InputError(
-                f"{values.place} several Generators take their times from this file in different "
+                f"{origin.place} several Generators take their times from this file in different "
                 "orders, so a sequence can't follow them. Use arrival_log(...) for each."
             )
-        if skipped := set(rows).difference(values.rows):
+        if skipped := set(rows).difference(origin.rows):
             raise InputError(
-                f"{values.place} row {min(skipped)} is skipped here but not among the arrivals, so "
+                f"{origin.place} row {min(skipped)} is skipped here but not among the arrivals, so "
                 "later customers would get the wrong values. arrival_log(...) skips both."
             )
         return [values.converted.values[row] for row in rows]
