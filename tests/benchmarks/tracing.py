@@ -7,6 +7,7 @@ instructions, against a kernel built without the observer seam; that part needs 
 and a C compiler. The trace takes about 1 GB in the temporary folder.
 """
 
+import ast
 import os
 import re
 import shutil
@@ -27,11 +28,9 @@ SEAM = "if self.taps is not None:"
 BUILD = """
 from Cython.Build import cythonize
 from setuptools import Extension, setup
-flags = ["-O2", "-g0", "-ffp-contract=off"]
 sources = ["actorsim/kernel/engine.py"]
-module = Extension("actorsim.kernel.engine", sources, extra_compile_args=flags)
-directives = {"language_level": 3, "annotation_typing": False, "infer_types": True}
-modules = cythonize([module], compiler_directives=directives)
+module = Extension("actorsim.kernel.engine", sources, extra_compile_args={FLAGS})
+modules = cythonize([module], compiler_directives={DIRECTIVES})
 setup(ext_modules=modules, packages=[], script_args=["build_ext", "--inplace", "--force"])
 """
 COUNTED = """
@@ -90,6 +89,13 @@ def instructions(folder):
     return int(re.search(r"^summary: (\d+)", counts.read_text(), re.MULTILINE)[1])
 
 
+def build_script():
+    """Take the options from setup.py, so that the two kernels differ in the seam alone."""
+    statements = ast.parse((Path(__file__).parents[2] / "setup.py").read_text()).body
+    assignments = [each for each in statements if isinstance(each, ast.Assign)]
+    return BUILD.format(**{each.targets[0].id: ast.unparse(each.value) for each in assignments})
+
+
 def cost_when_off(folder):
     if not (COMPILED and shutil.which("valgrind")):
         return "not measured: it needs the compiled build and valgrind"
@@ -99,7 +105,9 @@ def cost_when_off(folder):
     source = engine.read_text()
     assert SEAM in source
     engine.write_text(source.replace(SEAM, "if False:"))
-    subprocess.run([sys.executable, "-c", BUILD], cwd=folder, check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-c", build_script()], cwd=folder, check=True, capture_output=True
+    )
     without = instructions(folder)
     return f"{with_seam / without - 1:+.2%}: {with_seam:,} instructions against {without:,}"
 
