@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
@@ -76,4 +76,9 @@ def extensions() -> list[Extension]:
 
 
 if __name__ == "__main__":
-    setup(ext_modules=extensions(), cmdclass={"build_ext": BuildAllOrNone})
+    setup(
+        packages=[*find_packages(include=["actorsim*"]), "actorsim.library"],
+        package_dir={"actorsim": "actorsim", "actorsim.library": "library"},
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildAllOrNone},
+    )

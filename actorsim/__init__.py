@@ -7,7 +7,10 @@ from actorsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from actorsim import theory
-    from actorsim.distributions import (
+    from actorsim.errors import ActorsimError, DeadlockError, InputError, SimulationError
+    from actorsim.experiment import Comparison, Estimate, Point, Result, run
+    from actorsim.kernel import Limits, Observer, Signal, on
+    from actorsim.model.distributions import (
         Distribution,
         attribute,
         bernoulli,
@@ -30,11 +33,8 @@ if TYPE_CHECKING:
         uniform,
         weibull,
     )
-    from actorsim.errors import ActorsimError, DeadlockError, InputError, SimulationError
-    from actorsim.experiment import Comparison, Estimate, Point, Result, run
-    from actorsim.kernel import Limits, Observer, Signal, on
     from actorsim.network import Composite, Network, Simulation
-    from actorsim.processes import (
+    from actorsim.nodes import (
         Acquire,
         ArrivalLog,
         Assign,
@@ -137,8 +137,8 @@ __all__ = [
 _LAYERS = (
     "errors",
     "kernel",
-    "distributions",
-    "processes",
+    "model.distributions",
+    "nodes",
     "network",
     "experiment",
     "scenario",

@@ -7,10 +7,10 @@ import attrs
 from actorsim.errors import InputError
 from actorsim.kernel import Signal, on
 from actorsim.kernel.engine import delivery_order
+from actorsim.model.annotations import fields_of
+from actorsim.model.declarations import names_in
 from actorsim.network import Network, Simulation
-from actorsim.processes import Customer, Process
-from actorsim.processes.annotations import fields_of
-from actorsim.processes.declarations import names_in
+from actorsim.nodes import Customer, Process
 
 __all__ = ["Bench", "Sent"]
 

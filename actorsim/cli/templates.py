@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 @click.option("--markdown", is_flag=True, help="Write the whole catalogue as a Markdown page.")
 def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
     """List the node types and distributions, or describe the one called NAME."""
-    from actorsim.distributions import FUNCTIONS
+    from actorsim.model.distributions import FUNCTIONS
     from actorsim.scenario import catalogue
     from actorsim.scenario.messages import quoted
 

@@ -11,8 +11,8 @@ import attrs
 from actorsim.kernel import Limits
 from actorsim.kernel.signal import stable_key
 from actorsim.network.moulds import Mould
-from actorsim.processes import Process
-from actorsim.processes.builtin import BuiltIn
+from actorsim.nodes import Process
+from actorsim.nodes.builtin import BuiltIn
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)

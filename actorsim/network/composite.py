@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from actorsim.errors import InputError
-from actorsim.processes import Template
+from actorsim.nodes import Template
 
 if TYPE_CHECKING:
     from actorsim.network.network import Network

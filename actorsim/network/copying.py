@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from actorsim.errors import SimulationError
 from actorsim.kernel import Observer
 from actorsim.kernel.observer import overrides
-from actorsim.processes.process import blank
-from actorsim.processes.state import captives
+from actorsim.model.state import captives
+from actorsim.nodes.process import blank
 
 S = TypeVar("S")
 

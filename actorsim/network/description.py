@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 import attrs
 
-from actorsim.distributions import Distribution
-from actorsim.processes import Template
-from actorsim.processes.annotations import LISTS, TABLES, fields_of, options_of
-from actorsim.processes.declarations import Meaning
+from actorsim.model.annotations import LISTS, TABLES, fields_of, options_of
+from actorsim.model.declarations import Meaning
+from actorsim.model.distributions import Distribution
+from actorsim.nodes import Template
 
 _WORDS = {int: "whole number", float: "number", str: "text", bool: "true or false"}
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from actorsim.errors import SimulationError
 from actorsim.kernel import failures
-from actorsim.processes.world import World
+from actorsim.parts.world import World
 
 _PATIENCE = 20_000_000  # signals sent without progress
 

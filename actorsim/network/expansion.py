@@ -8,14 +8,14 @@ import attrs
 
 from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
+from actorsim.model.annotations import declares_fields, fields_of
+from actorsim.model.declarations import Wire, names_in
+from actorsim.model.state import captives, is_immutable
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.composite import Composite
 from actorsim.network.moulds import GIVEN, NoCollection
 from actorsim.network.wiring import check_wiring
-from actorsim.processes import BUILT_IN, Process
-from actorsim.processes.annotations import declares_fields, fields_of
-from actorsim.processes.declarations import Wire, names_in
-from actorsim.processes.state import captives, is_immutable
+from actorsim.nodes import BUILT_IN, Process
 
 if TYPE_CHECKING:
     from actorsim.network.network import Entry, Network

@@ -5,9 +5,9 @@ from copy import deepcopy
 from typing import Any
 
 from actorsim.errors import InputError
-from actorsim.processes import BUILT_IN, Process
-from actorsim.processes.process import blank
-from actorsim.processes.state import check_copyable, class_state, is_immutable
+from actorsim.model.state import check_copyable, class_state, is_immutable
+from actorsim.nodes import BUILT_IN, Process
+from actorsim.nodes.process import blank
 
 GIVEN = "_given"
 """The attribute in which a template notes the object that the user made."""

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
+from actorsim.model.annotations import fields_of
+from actorsim.model.conversion import Converter
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.expansion import expand
-from actorsim.processes import Template
-from actorsim.processes.annotations import fields_of
-from actorsim.processes.conversion import Converter
+from actorsim.nodes import Template
 from actorsim.text import printable
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from actorsim.errors import SimulationError
-from actorsim.processes.annotations import fields_of
-from actorsim.processes.world import World
+from actorsim.model.annotations import fields_of
+from actorsim.parts.world import World
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.tally import Tally
 
@@ -71,7 +71,7 @@ def state(node: Any) -> dict[str, Any]:
     inherited = {
         field.name
         for base in type(process).__mro__
-        if base.__module__.startswith("actorsim.processes.")
+        if base.__module__.startswith("actorsim.nodes.")
         for field in fields_of(base)
     }
     ports = {field.name for field in fields_of(type(process)) if field.port}

@@ -9,11 +9,11 @@ from typing import Any
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.model.annotations import fields_of
+from actorsim.model.conversion import Converter
+from actorsim.model.declarations import Evaluate
 from actorsim.network.composite import Composite
-from actorsim.processes import BUILT_IN, Process, Sequential, Template
-from actorsim.processes.annotations import fields_of
-from actorsim.processes.conversion import Converter
-from actorsim.processes.declarations import Evaluate
+from actorsim.nodes import BUILT_IN, Process, Sequential, Template
 
 GROUP = "actorsim.templates"
 _MOST_NESTED = 32

@@ -6,10 +6,10 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from actorsim.distributions import Distribution
 from actorsim.errors import InputError
+from actorsim.model.distributions import Distribution
 from actorsim.network.blueprint import Blueprint
-from actorsim.processes import Generator
+from actorsim.nodes import Generator
 
 _DURATIONS = (
     "interarrival",

@@ -18,7 +18,7 @@ from actorsim.network.moulds import NoCollection
 from actorsim.network.network import Network
 from actorsim.network.rounding import check_resolution, lost_ties
 from actorsim.network.wiring import check_ends
-from actorsim.processes.world import World
+from actorsim.parts.world import World
 
 
 class Simulation:

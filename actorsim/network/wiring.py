@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from actorsim.distributions import Sequence
 from actorsim.errors import InputError
 from actorsim.kernel.handlers import ANY_SIGNAL
+from actorsim.model.distributions import Sequence
 from actorsim.network.blueprint import Blueprint, reached
-from actorsim.processes import Generator, Process
-from actorsim.processes.builtin import BuiltIn
+from actorsim.nodes import Generator, Process
+from actorsim.nodes.builtin import BuiltIn
 
 
 def check_wiring(blueprint: Blueprint) -> None:

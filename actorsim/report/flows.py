@@ -3,7 +3,7 @@
 from collections import Counter
 
 from actorsim.experiment.point import Point, Shape
-from actorsim.processes import BUILT_IN
+from actorsim.nodes import BUILT_IN
 from actorsim.report.words import is_built_in
 
 Edge = tuple[str, str, str]

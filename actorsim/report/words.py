@@ -5,7 +5,7 @@ import math
 import re
 
 from actorsim.experiment.point import Point, Shape
-from actorsim.processes import BUILT_IN
+from actorsim.nodes import BUILT_IN
 from actorsim.text import printable
 
 _BUILT_IN = frozenset(cls.__name__ for cls in BUILT_IN)

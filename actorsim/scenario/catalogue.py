@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from actorsim.distributions import FUNCTIONS
+from actorsim.model.distributions import FUNCTIONS
 from actorsim.network import Description, Parameter, describe
 from actorsim.text import printable
 

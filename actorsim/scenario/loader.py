@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from actorsim.distributions import FUNCTIONS
 from actorsim.errors import InputError, suggest
 from actorsim.files import StrPath
 from actorsim.kernel import Limits
+from actorsim.model.distributions import FUNCTIONS
 from actorsim.network import Network, Registry, build_template
 from actorsim.scenario.data.sources import Sources
 from actorsim.scenario.document import Document, read_document

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from actorsim.distributions import Constant
 from actorsim.errors import InputError
+from actorsim.model.distributions import Constant
 from actorsim.theory.networks import mva
 from actorsim.theory.reading import Class, Flows, Reading, is_exponential, is_random
 from actorsim.theory.stations import erlang_a, mg1, mmc, priority

@@ -7,9 +7,9 @@ from typing import Any
 
 import attrs
 
-from actorsim.distributions import Distribution, Exponential, constant
-from actorsim.distributions import Sequence as InTurn
-from actorsim.processes import BUILT_IN
+from actorsim.model.distributions import Distribution, Exponential, constant
+from actorsim.model.distributions import Sequence as InTurn
+from actorsim.nodes import BUILT_IN
 
 Class = tuple[Hashable, float]
 """A kind of customer and a priority."""

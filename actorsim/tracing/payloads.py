@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from actorsim.kernel import BaseProcess, Signal
-from actorsim.processes import Customer
+from actorsim.nodes import Customer
 
 MOST_VALUES = 200
 DEEPEST = 8

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from actorsim.kernel import Observer, Signal
-from actorsim.processes import Customer, Sink
+from actorsim.nodes import Customer, Sink
 from actorsim.tracing.events import Event
 from actorsim.tracing.payloads import as_text, customer_details, plain
 from actorsim.tracing.selection import Selection

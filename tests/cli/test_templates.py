@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from actorsim.cli import main
-from actorsim.distributions import FUNCTIONS
+from actorsim.model.distributions import FUNCTIONS
 from actorsim.network import Registry, describe
 from actorsim.scenario import catalogue
 

@@ -7,8 +7,8 @@ from scipy import stats
 
 import actorsim as sim
 from actorsim import InputError
-from actorsim.distributions import as_distribution
-from actorsim.distributions.streams import Streams
+from actorsim.model.distributions import as_distribution
+from actorsim.model.distributions.streams import Streams
 
 SPREAD = math.log(1 + (3 / 2) ** 2)
 LIKE_SCIPY = [

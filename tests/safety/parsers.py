@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 import actorsim.scenario.data.workbook  # noqa: F401  (so that the fuzzer instruments it)
-from actorsim.distributions import FUNCTIONS
 from actorsim.errors import ActorsimError, SimulationError
 from actorsim.experiment.settings import Settings
+from actorsim.model.distributions import FUNCTIONS
 from actorsim.network import Simulation
 from actorsim.scenario import column, load
 from actorsim.scenario.parameters import Parameters

@@ -17,7 +17,7 @@ from actorsim.scenario.data.table import Cell, as_text, read_table
 from actorsim.scenario.messages import located, quoted, warn
 
 if TYPE_CHECKING:
-    from actorsim.processes import ArrivalLog
+    from actorsim.nodes import ArrivalLog
 
 Name = str | Sequence[str]
 """A column's header, or several whose cells are joined, as for a date and a time of day."""
@@ -135,7 +135,7 @@ def read_log(
     attributes: Mapping[str, str] | None,
     options: Options,
 ) -> Log:
-    from actorsim.processes import ArrivalLog
+    from actorsim.nodes import ArrivalLog
 
     if not isinstance(attributes, Mapping | None):
         raise InputError("attributes must map names to columns, as in {'weight': 'Weight (kg)'}")

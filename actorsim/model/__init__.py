@@ -1,0 +1,1 @@
+"""What a type is declared with: parameters, ports, metrics, expressions and distributions."""

@@ -1,0 +1,99 @@
+"""Reading a template's fields and their annotations."""
+
+import inspect
+import sys
+import types
+import typing
+from collections import abc
+from typing import Annotated, Any, ClassVar, NamedTuple, Union, get_args, get_origin
+
+import attrs
+
+from actorsim.model import declarations
+from actorsim.model.declarations import PORT
+from actorsim.model.distributions import Distribution
+
+LISTS = (list, tuple, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection)
+TABLES = (dict, abc.Mapping, abc.MutableMapping)
+
+
+class Field(NamedTuple):
+    """A parameter of a template."""
+
+    name: str
+    key: str
+    """As given to the class, or in a scenario."""
+    kind: Any
+    default: Any
+    port: bool
+    converts: bool
+    """It has an attrs converter of its own."""
+    chosen: dict[type, Any]
+    """For each class of value met so far, the member of `kind` that it is meant for."""
+
+
+def fields_of(cls: type) -> tuple[Field, ...]:
+    """List the parameters that a class is called with."""
+    if not attrs.has(cls):
+        return ()
+    found: tuple[Field, ...] | None = vars(cls).get("_parameters")
+    if found is None:
+        fields = [field for field in attrs.fields(cls) if field.init]
+        kinds = [_resolve(cls, field) for field in fields]
+        found = tuple(
+            Field(
+                each.name, each.alias, kind, each.default, _has_port(kind), bool(each.converter), {}
+            )
+            for each, kind in zip(fields, kinds, strict=True)
+        )
+        type.__setattr__(cls, "_parameters", found)
+    return found
+
+
+def options_of(kind: Any) -> tuple[Any, ...]:
+    """List the members of a union, or else the one type."""
+    return get_args(kind) if get_origin(kind) in (Union, types.UnionType) else (kind,)
+
+
+def is_class_variable(annotation: Any) -> bool:
+    return ClassVar in (annotation, get_origin(annotation)) or (
+        isinstance(annotation, str) and "ClassVar" in annotation
+    )
+
+
+def declares_fields(cls: type) -> bool:
+    """Tell whether a class body has annotations that only `@attrs.define` would make fields of."""
+    return not all(map(is_class_variable, inspect.get_annotations(cls).values()))
+
+
+def _has_port(kind: Any) -> bool:
+    if get_origin(kind) is Annotated and PORT in get_args(kind):
+        return True
+    return any(map(_has_port, get_args(kind)))
+
+
+def _resolve(cls: type, field: "attrs.Attribute[Any]") -> Any:
+    # A subclass may give a built-in field a default, but no other type.
+    for base in cls.__mro__[1:]:
+        if base.__module__.startswith("actorsim.nodes."):
+            for inherited in fields_of(base):
+                if inherited.name == field.name:
+                    return inherited.kind
+    if field.type is None:
+        return Any
+    owner = next(
+        (base for base in cls.__mro__ if field.name in getattr(base, "__annotations__", ())), cls
+    )
+    # A class in a function or a notebook may name things that its module no longer shows.
+    known = {"Distribution": Distribution, **vars(typing), **vars(declarations)}
+    known |= getattr(sys.modules.get(owner.__module__), "__dict__", {})
+    holder = types.SimpleNamespace(__annotations__={"kind": field.type})
+    while True:
+        try:
+            return typing.get_type_hints(holder, known, include_extras=True)["kind"]
+        except NameError as error:
+            if error.name is None or error.name in known:
+                return Any
+            known[error.name] = Any
+        except (TypeError, AttributeError, SyntaxError):
+            return Any

@@ -1,0 +1,67 @@
+"""The annotations that say what a parameter is."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any, ClassVar
+
+import attrs
+
+from actorsim.model.distributions import Distribution
+
+
+class Template:
+    """Whatever `Network.add` takes: a Process or a Composite."""
+
+    __slots__ = ()
+    _built_in: ClassVar[bool] = False
+
+    def _check(self) -> None:
+        """Refuse parameters that make no sense together."""
+
+
+class Wire(str):
+    """The name in a port, which remembers the composite that it was written in."""
+
+    scope: str = ""
+    parts: tuple[str, ...] = ()
+    """Once resolved, if it named a composite: all the nodes of that."""
+
+
+@attrs.frozen
+class Meaning:
+    """Narrows a type: how the catalogue calls it, and the bounds of its numbers."""
+
+    name: str
+    least: float | None = None
+    whole: bool = False
+    infinite: bool = False
+
+
+PORT = Meaning("port")
+DURATION = Meaning("duration", least=0)
+
+Port = Annotated[str, PORT]
+"""The name of the node that an output leads to."""
+Duration = Annotated[Distribution | float, DURATION]
+"""A length of time: a number, or a distribution that can't go negative."""
+
+Patience = Annotated[Distribution | float, Meaning("duration or inf", least=0, infinite=True)]
+Quantity = Annotated[Distribution | int, Meaning("count or distribution", least=0, whole=True)]
+Time = Annotated[float, Meaning("time", least=0)]
+Deadline = Annotated[float, Meaning("time or inf", least=0, infinite=True)]
+Share = Annotated[float, Meaning("probability", least=0)]
+Count = Annotated[int, Meaning("whole number from 1", least=1, whole=True)]
+Size = Annotated[float, Meaning("whole number from 1, or inf", least=1, whole=True, infinite=True)]
+Room = Annotated[float, Meaning("whole number from 0, or inf", least=0, whole=True, infinite=True)]
+Rate = Annotated[float, Meaning("rate", least=0)]
+Staff = Annotated[int, Meaning("whole number from 0", least=0, whole=True)]
+
+Evaluate = Callable[[str], Any]
+
+
+def names_in(port: Any) -> Iterator[str]:
+    """Yield the names in a port, which may be a list or a table of them."""
+    if isinstance(port, str):
+        yield port
+    elif isinstance(port, Mapping | list | tuple):
+        for member in port.values() if isinstance(port, Mapping) else port:
+            yield from names_in(member)

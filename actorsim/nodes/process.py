@@ -1,0 +1,150 @@
+"""The base class of all process types."""
+
+import copy
+import inspect
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import attrs
+
+from actorsim.errors import InputError
+from actorsim.kernel.handlers import Handler, check_plain, collect_handlers, on
+from actorsim.kernel.signal import Signal
+from actorsim.model.annotations import declares_fields
+from actorsim.model.declarations import Template
+from actorsim.model.state import shared_defaults
+from actorsim.parts.abilities import Abilities
+from actorsim.parts.node import Node
+
+# A handler may take the name of any other part of the API, such as `reply`, for its own class.
+_ESSENTIAL = ("name", "now", "random", "send", "cancel", "draw", "record", "track", "log", "stop")
+
+
+class Process(Abilities, Template):
+    """Has private state, and acts when a signal reaches it.
+
+    Declare parameters and state as fields under `@attrs.define`, and mark handlers with `@on`.
+    Every replication runs its own copy of the object that was given to `Network.add`.
+    """
+
+    _core: ClassVar[type[Node]] = Node
+    _handlers: ClassVar[dict[str, Handler]]
+    _plain: ClassVar[bool] = False
+    _hooks: ClassVar[frozenset[str]] = frozenset()
+    _undeclared: ClassVar[str | None] = None
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._handlers = collect_handlers(cls)
+        for name in _ESSENTIAL:
+            if hasattr(vars(cls).get(name), "handles"):
+                raise InputError(
+                    f"the handler {cls.__name__}.{name} hides Process.{name}. Give the method "
+                    "another name; @on says which signal it handles."
+                )
+        _check_body(cls)
+        check_plain(cls.start, f"{cls.__name__}.start")
+        check_plain(cls.finish, f"{cls.__name__}.finish")
+        cls._plain = cls._core is not Node and all(map(_is_built_in, cls._handlers.values()))
+        hooks = ("service_time", "next_customer", "joins", "route") if cls._built_in else ()
+        cls._hooks = frozenset(
+            name for name in hooks if hasattr(cls, name) and not _is_built_in(getattr(cls, name))
+        )
+        if not _is_built_in(cls) and declares_fields(cls):
+            cls._undeclared = cls.__name__
+
+    @classmethod
+    def __attrs_init_subclass__(cls) -> None:
+        cls._undeclared = next(
+            filter(None, [getattr(base, "_undeclared", None) for base in cls.__bases__]), None
+        )
+        # Processes are told apart by identity, whatever their fields hold.
+        for name in ("__eq__", "__ne__", "__hash__"):
+            setattr(cls, name, getattr(object, name))
+        for field in attrs.fields(cls):  # type: ignore[arg-type]
+            owner = next((base for base in cls.__mro__[1:] if field.name in vars(base)), None)
+            if owner is not None and not field.inherited and _hides(owner, field.name):
+                raise InputError(
+                    f'the field "{field.name}" of {cls.__name__} hides '
+                    f"{'Process' if issubclass(Process, owner) else owner.__name__}.{field.name}. "
+                    "Give the field another name."
+                )
+        cls._handlers = collect_handlers(cls)
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, *args, **kwargs):
+            if cls._undeclared:
+                raise InputError(
+                    f"{cls._undeclared} declares fields, so it needs @attrs.define on the line "
+                    "above its class statement"
+                )
+            return Abilities.__new__(cls)
+
+    @on("question")
+    def _answer(self, signal: Signal) -> None:
+        self._handle(signal)
+
+    def _levels(self) -> tuple[str, ...]:
+        """Name the levels that a composite with this part may be asked for."""
+        return ()
+
+    def _choose_core(self) -> type[Node]:
+        return self._core
+
+    def _ready_to_spawn(self) -> type[Node]:
+        for name, default in shared_defaults(type(self)).items():
+            if getattr(self, name) is default:
+                self._fill({name: copy.deepcopy(default)})
+        return self._choose_core()
+
+    def __copy__(self) -> Self:
+        return blank(type(self))._fill(self._values())  # type: ignore[no-any-return]
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin: Self = blank(type(self))
+        memo[id(self)] = twin
+        return twin._fill(copy.deepcopy(self._values(), memo))
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return blank, (type(self),), self._values(), None, None, _restore
+
+
+def blank(cls: type[Process]) -> Any:
+    """Make a process without setting its fields."""
+    return Abilities.__new__(cls)
+
+
+def _restore(process: Process, values: dict[str, Any]) -> None:
+    process._fill(values)
+
+
+def _is_built_in(thing: Any) -> bool:
+    return str(getattr(thing, "__module__", "")).startswith("actorsim.nodes.")
+
+
+def _check_body(cls: type[Process]) -> None:
+    """Refuse what a class statement says and nothing would heed."""
+    body, declared = vars(cls), inspect.get_annotations(cls)
+    if inspect.isgeneratorfunction(body.get("run")) and not hasattr(cls, "hold"):
+        raise InputError(f"{cls.__name__}.run is a generator, which only a Sequential runs")
+    for field in () if "__attrs_attrs__" in body else getattr(cls, "__attrs_attrs__", ()):
+        value = body.get(field.name, attrs.NOTHING)
+        plain = not hasattr(value, "__get__") and not type(value).__module__.startswith("attr")
+        if plain and field.name not in declared:
+            raise InputError(
+                f"{cls.__name__}.{field.name} is a field, so a new default needs an annotation and "
+                f"@attrs.define, as in {field.name}: {type(value).__name__} = {value!r:.40}"
+            )
+    for name in ("service_time", "next_customer", "joins") if cls._built_in else ():
+        known = _is_built_in(cls) or any(name in vars(base) for base in cls.__mro__[1:])
+        if name in body and not known:
+            raise InputError(f"{cls.__name__}.{name} would never be called: only Queue has it")
+
+
+def _hides(owner: type, name: str) -> bool:
+    own = issubclass(Process, owner) or _is_built_in(owner)
+    is_field = any(field.name == name for field in getattr(owner, "__attrs_attrs__", ()))
+    return own and not is_field
+
+
+Process._handlers = collect_handlers(Process)

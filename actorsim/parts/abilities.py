@@ -1,0 +1,283 @@
+"""What a process can do beyond signals: draw, keep statistics, handle customers, spawn."""
+
+import math
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from actorsim import native
+from actorsim.errors import SimulationError
+from actorsim.kernel import signal as signals
+from actorsim.kernel.engine import Abandon
+from actorsim.kernel.process import BaseProcess
+from actorsim.kernel.signal import Signal
+from actorsim.parts.customer import Customer
+from actorsim.parts.draws import Drawer
+from actorsim.parts.node import Node
+from actorsim.stats.ledger import Ledger
+
+if TYPE_CHECKING:
+    import numpy as np
+
+P = TypeVar("P", bound=BaseProcess)
+
+_INF = math.inf
+_UNSET = object()
+
+
+class Ticks:
+    """A signal that a process gets again and again, from `Process.send_every`."""
+
+    def __init__(self) -> None:
+        raise TypeError("ticks are made by Process.send_every")
+
+    def follow(self, node: Node, first: Signal, start: float, period: float) -> None:
+        self.node = node
+        self.signal = first
+        self.start = start
+        self.period = period
+        self.count = 0
+        first.note = self
+
+    def cancel(self) -> None:
+        """Stop ticking."""
+        self.node.kernel.cancel(self.signal)
+
+    def delivered(self) -> None:
+        last = self.signal
+        self.count += 1
+        time = self.start + self.count * self.period  # not a running sum, which would drift
+        self.signal = self.node.send_at(self.node, last.topic, last.payload, time, last.priority)
+        self.signal.note = self
+
+
+def _ticks(node: Node, first: Signal, start: float, period: float) -> Ticks:
+    ticks = Ticks.__new__(Ticks)
+    ticks.follow(node, first, start, period)
+    return ticks
+
+
+class Abilities(BaseProcess):
+    """The compiled part of `Process`."""
+
+    @property
+    def random(self) -> "np.random.Generator":
+        """This process's own NumPy generator."""
+        return self._keeper().streams.random()
+
+    @property
+    def draining(self) -> bool:
+        """Whether `until` has passed, and the run only waits for its customers to leave."""
+        return self._node().world.draining
+
+    def draw(self, distribution: Any, customer: Customer | None = None) -> Any:
+        """Draw the next value. A table by kind or an `attribute(...)` needs the `customer`."""
+        keeper = self._keeper()
+        if keeper.usual is not None and keeper.usual.distribution is distribution:
+            return keeper.usual.draw_value()
+        if keeper.drawer is None:
+            keeper.drawer = Drawer(keeper.streams)
+        value = keeper.drawer.draw(self, keeper is not self._actor, distribution, customer)
+        if keeper.usual is None and keeper.drawer.known:
+            keeper.usual = keeper.drawer.known[0]
+        return value
+
+    def record(self, name: str, value: float) -> None:
+        """Add an observation to `name.mean`, `.variance`, `.max`, `.p50` and `.p95`."""
+        number = _finite(name, value)
+        self._ledger().tally(name).add(number)
+
+    def track(self, name: str, level: float) -> None:
+        """Set a level, for its time average `name.mean` and its `.max`. It is 0 until first set.
+
+        The levels of spawned processes add up, under the node that spawned them.
+        """
+        node = self._node()
+        number = _finite(name, level)
+        gauge = self._ledger().gauge(name)
+        if node.parent is not None or node.tracked is not None:
+            if node.tracked is None:
+                node.tracked = {}
+            before = node.tracked.get(name, 0.0)
+            node.tracked[name] = number
+            number += gauge.value - before
+        gauge.set(node.kernel.now, number)
+
+    def increment(self, name: str, by: float = 1) -> None:
+        """Add to the counter `name`. `name.rate` is that per unit of time."""
+        number = _finite(name, by)
+        total = self._ledger().total(name)
+        total.value += number
+        if type(by) is not int:
+            total.whole = False
+
+    def level_of(self, node: "str | BaseProcess", quantity: str = "in_system") -> float:
+        """Read a level of this or another node at once, as a Measure would by asking."""
+        return _as_node(self._address(self._running(), node, "question")).level(quantity)
+
+    def send_every(
+        self,
+        period: float,
+        name: str,
+        payload: Any = None,
+        *,
+        first: float | None = None,
+        priority: int = 0,
+    ) -> Ticks:
+        """Send this process a signal every `period`, from the time `first` or one period on."""
+        node = self._node()
+        step = _finite("period", period)
+        if not step >= node.kernel.resolution:
+            raise SimulationError(
+                f'the period {step:g} must be at least the "resolution", {node.kernel.resolution:g}'
+            )
+        node.plain = False  # only `receive` sends the next tick
+        start = node.kernel.now + step if first is None else _finite("first", first)
+        return _ticks(node, self._send(self, name, payload, None, start, priority), start, step)
+
+    def new_customer(
+        self, kind: str | None = None, priority: float = 0, **attributes: Any
+    ) -> Customer:
+        """Let a new customer into the network.
+
+        While a run drains, this ends the handler instead, unless a customer has led to that:
+        so a custom source stops.
+        """
+        node = self._node()
+        if node.world.draining and node.kernel.current is not None:
+            if not (node.kernel.induced or node.process._built_in):
+                raise Abandon
+            node.kernel.warn(f"{self._keeper().name} made customers while the run drained")
+        customer = node.world.new_customer()
+        if kind is not None:
+            customer.kind = kind
+        if type(priority) is not int or priority:
+            customer.priority = priority
+        if attributes:
+            customer.extras = attributes
+        return customer
+
+    def pass_on(self, to: "str | BaseProcess | None", customer: Customer) -> None:
+        """Send a customer on now. At a port that is not wired, it leaves the network."""
+        if to is None:
+            self._node().dispose(_as_customer(customer))
+        else:
+            self._send(to, "customer", customer, None, None, 0)
+
+    def dispose(self, customer: Customer) -> None:
+        """Let a customer leave the network here."""
+        self._node().dispose(_as_customer(customer))
+
+    def spawn(self, process: P, name: str | None = None) -> P:
+        """Start a new process now, named `this.name`, and return it.
+
+        A custom process adds to this node's statistics and draws from its streams.
+        """
+        node = self._node()
+        keeper = self._keeper()
+        fresh: Any = process
+        if not hasattr(fresh, "_ready_to_spawn") or fresh._bound() is not None:
+            raise SimulationError(f"spawn needs a new process, not {process!r:.60}")
+        keeper.spawned += 1
+        if name is None:
+            name = f"{type(process).__name__.lower()}[{keeper.spawned}]"
+        full_name = f"{keeper.name}.{name}"
+        reported = fresh._built_in and any([each.name == full_name for each in node.world.nodes])  # noqa: C419
+        if reported or full_name in node.kernel.directory:
+            raise SimulationError(f'there is already a process "{full_name}"')
+        if len(node.kernel.directory) >= node.kernel.limits.nodes:
+            raise SimulationError(
+                f"{len(node.kernel.directory):,} processes are alive at once. Retire those that "
+                'are done, or raise the limit "nodes".'
+            )
+        core = fresh._ready_to_spawn()
+        child = _as_node(
+            core(node.world, full_name, signals.stable_key(full_name), process, False, 0)
+        )
+        if fresh._built_in:
+            node.world.nodes.append(child)
+        else:
+            child.parent = keeper
+            keeper.share_levels()
+        child.connect()
+        child.begin()
+        return process
+
+    def retire(self) -> None:
+        """End this process: run `finish`, and cancel the signals on their way to it."""
+        self._retire()
+
+    def _retire(self) -> None:
+        node = self._node()
+        if node.index < 0:
+            return
+        node.kernel.leave(node)
+        node.end()
+        if node.parent is not None and node.tracked is not None:
+            for name in node.tracked:
+                self.track(name, 0.0)
+
+    def _values(self) -> dict[str, Any]:
+        """Return the fields and any other attributes."""
+        values = {}
+        for field in getattr(self, "__attrs_attrs__", ()):
+            value = getattr(self, field.name, _UNSET)
+            if value is not _UNSET:
+                values[field.name] = value
+        values.update(self.__dict__)
+        values.pop("_actor", None)
+        return values
+
+    def _fill(self, values: dict[str, Any]) -> Self:
+        for name in values:
+            native.set_plainly(self, name, values[name])
+        return self
+
+    def _take(self, signal: Signal) -> None:
+        own = self._own(signal)
+        if own.note is not None and own.topic.name != "customer":  # it would lose its visit
+            raise SimulationError(f'"{own.name}" is a timer, and brings no arriving customer')
+        self._node().take(own)
+
+    def _handle(self, signal: Signal) -> None:
+        self._node().handle(self._own(signal))
+
+    def _inject(self, name: str, payload: Any, time: float, priority: int) -> Signal:
+        signal = self._send(self, name, payload, None, time, priority)
+        signal.origin = None
+        return signal
+
+    def _runner(self) -> Node:
+        return self._node()
+
+    def _read(self, quantity: str) -> int:
+        return int(self._node().level(quantity))
+
+    def _node(self) -> Node:
+        return self._running()  # type: ignore[return-value]
+
+    def _keeper(self) -> Node:
+        node = self._node()
+        return node if node.parent is None else node.parent
+
+    def _ledger(self) -> Ledger:
+        keeper = self._keeper()
+        if keeper.custom is None:
+            keeper.custom = Ledger(keeper.world.began)
+        return keeper.custom
+
+
+def _as_customer(customer: Any) -> Customer:
+    if not isinstance(customer, Customer):
+        raise SimulationError(f"expected a customer, not {customer!r:.60}")
+    return customer
+
+
+def _as_node(address: Any) -> Node:
+    return address  # type: ignore[no-any-return]
+
+
+def _finite(name: str, value: Any) -> float:
+    if type(value) is float or type(value) is int or hasattr(value, "__float__"):
+        number = float(value)
+        if -_INF < number < _INF:
+            return number
+    raise SimulationError(f'"{name}" needs a finite number, not {value!r:.60}')
