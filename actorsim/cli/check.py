@@ -21,7 +21,7 @@ _MOST_ROWS = 50
 def command(scenario: "Scenario") -> None:
     """Check a scenario without running it, and show each node's offered load."""
     from actorsim.experiment import plan
-    from actorsim.experiment.dispatch import read_jobs
+    from actorsim.experiment.workers.dispatch import read_jobs
 
     settings = plan.read_settings(scenario, {})
     designs = plan.designs(scenario, settings, {}, None)
@@ -38,8 +38,8 @@ def command(scenario: "Scenario") -> None:
 
 
 def _show_loads(design: "Design") -> None:
-    from actorsim.experiment.checks import overloads
-    from actorsim.experiment.table import format_warning
+    from actorsim.experiment.results.checks import overloads
+    from actorsim.experiment.results.table import format_warning
     from actorsim.theory.traffic import Traffic
 
     loads = Traffic(design.blueprint).loads

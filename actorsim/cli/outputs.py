@@ -23,7 +23,7 @@ def check_outputs(
     """Check the file of each flag against the inputs, the folder `out` and the other files."""
     taken = {os.path.realpath(path): what for path, what in inputs.items()}
     if out is not None:
-        from actorsim.experiment.store import HEADER, LOG, SUMMARY
+        from actorsim.experiment.storage.folder import HEADER, LOG, SUMMARY
 
         taken |= {os.path.realpath(Path(out, x)): "kept by --out" for x in (HEADER, LOG, SUMMARY)}
     for flag, path in outputs.items():

@@ -13,7 +13,7 @@ from actorsim.text import printable
 @click.option("-o", "--output", metavar="FILE", help="Write here, not to DIR/report.html.")
 def command(folder: str, output: str | None) -> None:
     """Make the HTML report from the results that `run --out DIR` has kept."""
-    from actorsim.experiment.store import HEADER, LOG, SUMMARY
+    from actorsim.experiment.storage.folder import HEADER, LOG, SUMMARY
     from actorsim.report import stored
 
     result = stored.load(folder)

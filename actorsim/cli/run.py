@@ -55,7 +55,7 @@ def command(
     Options overrule the scenario's [run] table.
     """
     from actorsim.experiment import run
-    from actorsim.experiment.table import as_text, format_warning
+    from actorsim.experiment.results.table import as_text, format_warning
 
     traced = None if trace is None or trace.to in ("-", sys.stderr) else trace.to
     outputs = {"--csv": csv, "--records": records, "--trace": traced, "--report": report}

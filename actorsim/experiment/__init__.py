@@ -1,9 +1,9 @@
 """Replications, sweeps and their results."""
 
-from actorsim.experiment.comparison import Comparison
-from actorsim.experiment.estimate import Estimate
-from actorsim.experiment.point import Point
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.comparison import Comparison
+from actorsim.experiment.results.estimate import Estimate
+from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.result import Result
 from actorsim.experiment.runner import run
 
 __all__ = ["Comparison", "Estimate", "Point", "Result", "run"]

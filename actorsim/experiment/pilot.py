@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import attrs
 
 from actorsim.errors import InputError
-from actorsim.experiment.columns import Array, Chunk, Course, stack
+from actorsim.experiment.results.columns import Array, Chunk, Course, stack
 from actorsim.experiment.settings import Settings
 from actorsim.stats.warmup import mser5, welch
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import attrs
 
 from actorsim.errors import InputError
-from actorsim.experiment.point import label_of
+from actorsim.experiment.results.point import label_of
 from actorsim.experiment.settings import Settings, flatten
 from actorsim.kernel import Limits
 from actorsim.kernel.schedulers import make_scheduler

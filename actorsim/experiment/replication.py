@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 import attrs
 
 from actorsim.errors import ActorsimError, InputError, SimulationError
-from actorsim.experiment.columns import Chunk, Course, Extras, Rows
+from actorsim.experiment.results.columns import Chunk, Course, Extras, Rows
 from actorsim.experiment.settings import Settings
-from actorsim.experiment.survey import Grid, Survey
+from actorsim.experiment.slices import Grid, SlicedRun
 from actorsim.kernel import Observer
 from actorsim.network import Blueprint, Simulation
 from actorsim.text import format_time
@@ -117,9 +117,9 @@ def _simulation(task: Task, number: int, observers: Sequence[Observer]) -> Simul
 def _course(simulation: Simulation, settings: Settings, slices: int) -> Course | None:
     until = settings.until or 0.0
     grid = Grid(0.0, until, slices, _MOST_LEVELS)
-    survey = Survey(simulation, settings.resolution, grid)
-    survey.pass_warmup(float(settings.warmup))
-    survey.advance(until)
+    sliced = SlicedRun(simulation, settings.resolution, grid)
+    sliced.pass_warmup(float(settings.warmup))
+    sliced.advance(until)
     return grid.course()
 
 
@@ -133,11 +133,11 @@ def _watch(task: Task, simulation: Simulation, number: int, trending: bool, rows
         slices = batches * SLICES_OF_A_BATCH if batches else _TREND_SLICES
         trend = Grid(warmup, until, slices, 4_000_000 // slices) if trending else None
         series = Grid(0.0, until, _SERIES_SLICES, _MOST_LEVELS) if detailed else None
-        survey = Survey(simulation, settings.resolution, trend, series)
-        survey.pass_warmup(warmup)
+        sliced = SlicedRun(simulation, settings.resolution, trend, series)
+        sliced.pass_warmup(warmup)
         if batches and trend:
-            _all_but_the_last_batch(simulation, survey, trend, rows)
-        survey.advance(until)
+            _all_but_the_last_batch(simulation, sliced, trend, rows)
+        sliced.advance(until)
     simulation.complete(until, settings.drain, settings.customers)
     rows.add(simulation.metrics())
     course = series.course() if series else None
@@ -160,12 +160,14 @@ def _is_minor(tally: str) -> bool:
     return tally.endswith(("]", ".blocked", ".busy_period"))
 
 
-def _all_but_the_last_batch(simulation: Simulation, survey: Survey, grid: Grid, rows: Rows) -> None:
+def _all_but_the_last_batch(
+    simulation: Simulation, sliced: SlicedRun, grid: Grid, rows: Rows
+) -> None:
     for end in grid.times[SLICES_OF_A_BATCH:-1:SLICES_OF_A_BATCH]:
-        if not survey.advance(end):
+        if not sliced.advance(end):
             raise _stopped_early(simulation)
         rows.add(simulation.metrics())
-        survey.carry()
+        sliced.carry()
         simulation.reset_statistics()
 
 

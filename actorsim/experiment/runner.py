@@ -12,20 +12,21 @@ import attrs
 import numpy as np
 
 from actorsim.errors import InputError, SimulationError
-from actorsim.experiment import checks, plan
-from actorsim.experiment.columns import Chunk
-from actorsim.experiment.comparison import find
-from actorsim.experiment.dispatch import Dispatcher, Progress, read_jobs
-from actorsim.experiment.estimate import unknown_metric
-from actorsim.experiment.lane import Lane
+from actorsim.experiment import plan
 from actorsim.experiment.pilot import Pilot, judge, pilot_settings
 from actorsim.experiment.plan import Design, Model
-from actorsim.experiment.point import Point, Shape, label_of
-from actorsim.experiment.records import Recorder, Records
 from actorsim.experiment.replication import Outcome, Task, execute
-from actorsim.experiment.result import Result
-from actorsim.experiment.selection import matching
+from actorsim.experiment.results import checks
+from actorsim.experiment.results.columns import Chunk
+from actorsim.experiment.results.comparison import find
+from actorsim.experiment.results.estimate import unknown_metric
+from actorsim.experiment.results.point import Point, Shape, label_of
+from actorsim.experiment.results.records import Records, RecordWriter
+from actorsim.experiment.results.result import Result
+from actorsim.experiment.results.selection import matching
 from actorsim.experiment.settings import Settings
+from actorsim.experiment.workers.dispatch import Dispatcher, Progress, read_jobs
+from actorsim.experiment.workers.point_run import PointRun
 from actorsim.files import StrPath, check_writable, write_atomically
 from actorsim.kernel import Limits
 from actorsim.native import COMPILED
@@ -36,8 +37,8 @@ from actorsim.version import VERSION
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from actorsim.experiment.crew import Crew
-    from actorsim.experiment.store import Store
+    from actorsim.experiment.storage.folder import ResultFolder
+    from actorsim.experiment.workers.executors import Workers
 
 
 def run(
@@ -79,14 +80,14 @@ def run(
     with contextlib.ExitStack() as stack:
         stack.callback(dispatcher.close)
         if cluster is not None:
-            dispatcher.crew = _crew(cluster, dispatcher.jobs)
+            dispatcher.workers = _cluster_workers(cluster, dispatcher.jobs)
         if out is not None:
             dispatcher.store = stack.enter_context(_store(out, common, designs))
         if not isinstance(records, bool):
             check_writable(records)
         if records:
             file = memory if records is True else stack.enter_context(write_atomically(records))
-            dispatcher.recorder = Recorder(file, [design.swept for design in designs])
+            dispatcher.recorder = RecordWriter(file, [design.swept for design in designs])
         try:
             points, warnings = _conduct(designs, dispatcher, tracer, details)
         except SimulationError as error:
@@ -110,7 +111,7 @@ def run(
             records=Records(kept) if records else None,
         )
         if dispatcher.store is not None:
-            from actorsim.experiment.summary import summarise
+            from actorsim.experiment.storage.summary import summarise
 
             dispatcher.store.finish(summarise(result))
     return result
@@ -133,23 +134,25 @@ def _tracer(trace: Any, settings: Settings, points: int) -> Any:
     return tracer
 
 
-def _crew(cluster: "str | Executor", jobs: int) -> "Crew":
-    from actorsim.experiment.crew import Crew, DaskCrew
+def _cluster_workers(cluster: "str | Executor", jobs: int) -> "Workers":
+    from actorsim.experiment.workers.executors import DaskWorkers, Workers
 
     if isinstance(cluster, str):
-        return DaskCrew(cluster)
+        return DaskWorkers(cluster)
     if not hasattr(cluster, "submit"):
         raise InputError(f"cluster must be an address or an Executor, not {cluster!r:.60}")
     if hasattr(cluster, "get_executor"):
         raise InputError("give a Dask client's address: cluster=client.scheduler.address")
-    return Crew(cluster, max(jobs, getattr(cluster, "_max_workers", 8)))
+    return Workers(cluster, max(jobs, getattr(cluster, "_max_workers", 8)))
 
 
 @contextlib.contextmanager
-def _store(folder: StrPath, settings: Settings, designs: Sequence[Design]) -> Iterator["Store"]:
-    from actorsim.experiment.identity import digest
-    from actorsim.experiment.store import Store
-    from actorsim.experiment.worker import versions
+def _store(
+    folder: StrPath, settings: Settings, designs: Sequence[Design]
+) -> Iterator["ResultFolder"]:
+    from actorsim.experiment.storage.folder import ResultFolder
+    from actorsim.experiment.storage.identity import digest
+    from actorsim.experiment.workers.worker import versions
 
     # What is shown may change, since every figure is stored.
     deciding = [attrs.evolve(each.settings, metrics=(), baseline="first") for each in designs]
@@ -158,7 +161,7 @@ def _store(folder: StrPath, settings: Settings, designs: Sequence[Design]) -> It
         "settings": attrs.evolve(settings, metrics=(), baseline="first").plain(),
         "model": digest([[each.blueprint.nodes for each in designs], deciding]),
     }
-    with contextlib.closing(Store(folder, identity)) as store:
+    with contextlib.closing(ResultFolder(folder, identity)) as store:
         try:
             yield store
         except (KeyboardInterrupt, OSError) as error:
@@ -177,22 +180,24 @@ def _conduct(
     pilots = _pilots(designs, dispatcher)
     # One warm-up for all, or counts would cover different times and runs would not be paired.
     cut = max((pilot.cut for pilot in pilots.values()), default=0.0)
-    lanes = []
+    point_runs = []
     for number, design in enumerate(designs, 1):
         settings = design.settings
         if number in pilots:
             settings = attrs.evolve(settings, warmup=min(cut, (settings.until or 0) / 2))
         task = Task(design.blueprint, settings, detailed=detailed)
-        lanes.append(Lane(task, number, partial(_refuse_unknown_metrics, design, len(designs))))
+        point_runs.append(
+            PointRun(task, number, partial(_refuse_unknown_metrics, design, len(designs)))
+        )
     if traced is not None and not pilots and dispatcher.recorder is None:
-        dispatcher.deliver(lanes[tracer.point - 1], traced)
-    dispatcher.run(lanes, "replications")
+        dispatcher.deliver(point_runs[tracer.point - 1], traced)
+    dispatcher.run(point_runs, "replications")
     points, places = [], dict[str, list[str]]()
-    for design, lane in zip(designs, lanes, strict=True):
+    for design, point_run in zip(designs, point_runs, strict=True):
         traffic = Traffic(design.blueprint)
-        point = _point(design, lane, pilots.get(lane.point), traffic)
+        point = _point(design, point_run, pilots.get(point_run.point), traffic)
         points.append(point)
-        for doubt in checks.doubts(point, lane.whole(), traffic.loads, lane.precise):
+        for doubt in checks.doubts(point, point_run.whole(), traffic.loads, point_run.precise):
             places.setdefault(doubt, []).append(point.label)
     warnings = [_placed(doubt, labels, len(points)) for doubt, labels in places.items()]
     return points, [*warnings, *checks.general_doubts(points)]
@@ -215,23 +220,23 @@ def _trace(design: Design, tracer: Any, detailed: int) -> Outcome:
     with tracer.about(parameters=design.parameters):
         outcome = execute(task, numbers, lambda _: None, observers=lambda _: (tracer,))
         if outcome.error is not None:
-            raise Lane(task, tracer.point).blame(outcome.error)
+            raise PointRun(task, tracer.point).blame(outcome.error)
     return outcome
 
 
 def _pilots(designs: Sequence[Design], dispatcher: Dispatcher) -> dict[int, Pilot]:
-    lanes = [
-        Lane(Task(each.blueprint, pilot_settings(each.settings), pilot=True), number)
+    point_runs = [
+        PointRun(Task(each.blueprint, pilot_settings(each.settings), pilot=True), number)
         for number, each in enumerate(designs, 1)
         if each.settings.warmup == "auto"
     ]
-    if lanes:
-        dispatcher.run(lanes, "pilot runs")
-    return {lane.point: judge(lane.whole()) for lane in lanes}
+    if point_runs:
+        dispatcher.run(point_runs, "pilot runs")
+    return {point_run.point: judge(point_run.whole()) for point_run in point_runs}
 
 
-def _point(design: Design, lane: Lane, pilot: Pilot | None, traffic: Traffic) -> Point:
-    settings = lane.task.settings
+def _point(design: Design, point_run: PointRun, pilot: Pilot | None, traffic: Traffic) -> Point:
+    settings = point_run.task.settings
     warmup = float(settings.warmup)
     # A run that starts empty or ends empty is not meant to be a steady state.
     steady = warmup > 0 and not settings.drain and bool(settings.until or settings.customers)
@@ -241,7 +246,7 @@ def _point(design: Design, lane: Lane, pilot: Pilot | None, traffic: Traffic) ->
         settings=settings,
         shape=Shape.of(design.blueprint),
         pilot=pilot,
-        chunk=lane.whole(),
+        chunk=point_run.whole(),
         exact=exact_values(traffic, warmup, settings.resolution) if steady else {},
     )
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from actorsim.experiment.columns import Array
+from actorsim.experiment.results.columns import Array
 
 _BARS = 50
 _PER_DOUBLING = 64

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import attrs
 
-from actorsim.experiment.estimate import Estimate, plus_minus
-from actorsim.experiment.point import Point
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.estimate import Estimate, plus_minus
+from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.result import Result
 from actorsim.report.subject import utilisations
 from actorsim.report.words import percent, unit_of
 from actorsim.stats.intervals import corrected

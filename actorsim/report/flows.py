@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from actorsim.experiment.point import Point, Shape
+from actorsim.experiment.results.point import Point, Shape
 from actorsim.nodes import BUILT_IN
 from actorsim.report.words import is_built_in
 

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from actorsim.experiment.point import Point
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.result import Result
 from actorsim.report.binning import bars
 from actorsim.report.canvas import add_legend, new_plot, say_instead, styled, with_unit
 from actorsim.report.picture import BLUE, INK

@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 from matplotlib.figure import Figure
 
-from actorsim.experiment.columns import is_share
-from actorsim.experiment.point import Details, Point
-from actorsim.experiment.result import Result
-from actorsim.experiment.selection import by_node, everyday
+from actorsim.experiment.results.columns import is_share
+from actorsim.experiment.results.point import Details, Point
+from actorsim.experiment.results.result import Result
+from actorsim.experiment.results.selection import by_node, everyday
 from actorsim.report.figures import Cell, cell
 from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares, shares_of
 from actorsim.report.outline import Box, fold

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
-from actorsim.experiment.point import Shape
+from actorsim.experiment.results.point import Shape
 from actorsim.report.flows import Edge, is_reference
 from actorsim.report.words import brief, counted, percent
 

@@ -10,9 +10,9 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from actorsim.experiment.point import Point, format_value, label_of
-from actorsim.experiment.result import Result
-from actorsim.experiment.table import describe_run
+from actorsim.experiment.results.point import Point, format_value, label_of
+from actorsim.experiment.results.result import Result
+from actorsim.experiment.results.table import describe_run
 from actorsim.files import StrPath, check_writable, write_atomically
 from actorsim.report import figures
 from actorsim.report.canvas import inline

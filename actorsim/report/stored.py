@@ -3,8 +3,8 @@
 from typing import Any
 
 from actorsim.errors import InputError
-from actorsim.experiment.point import Point, Shape
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.point import Point, Shape
+from actorsim.experiment.results.result import Result
 from actorsim.files import StrPath
 from actorsim.report.outline import top_name
 from actorsim.tracing.events import SHOWN, fault_in

@@ -3,8 +3,8 @@
 import math
 
 from actorsim.errors import InputError, suggest
-from actorsim.experiment.point import Details, Point
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.point import Details, Point
+from actorsim.experiment.results.result import Result
 
 
 def choose_point(result: Result, point: Point | None = None) -> Point:

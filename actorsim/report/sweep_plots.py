@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from actorsim.errors import InputError
-from actorsim.experiment.estimate import Estimate, plus_minus, unknown_metric
-from actorsim.experiment.point import Point, format_value, label_of
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.estimate import Estimate, plus_minus, unknown_metric
+from actorsim.experiment.results.point import Point, format_value, label_of
+from actorsim.experiment.results.result import Result
 from actorsim.report.canvas import COLOURS, add_legend, new_plot, say_instead, styled, with_unit
 from actorsim.report.picture import GREY, INK
 from actorsim.report.subject import point_or_baseline, unknown

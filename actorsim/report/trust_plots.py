@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from actorsim.experiment.estimate import Estimate
-from actorsim.experiment.point import Point
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.estimate import Estimate
+from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.result import Result
 from actorsim.report.canvas import COLOURS, add_legend, new_plot, say_instead, styled, with_unit
 from actorsim.report.picture import BLUE, INK
 from actorsim.report.subject import choose_point, details_of, unknown, utilisations

@@ -4,7 +4,7 @@ import html
 import math
 import re
 
-from actorsim.experiment.point import Point, Shape
+from actorsim.experiment.results.point import Point, Shape
 from actorsim.nodes import BUILT_IN
 from actorsim.text import printable
 

@@ -142,7 +142,7 @@ def test_small_run_imports_no_slow_library():
         f"print([name for name in {slow} if name in sys.modules])"
     )
     # The threshold is lifted, since a busy machine can make any run look long.
-    code = f"from actorsim.experiment import dispatch; dispatch.WORTH_WORKERS = 60; {code}"
+    code = f"from actorsim.experiment.workers import dispatch; dispatch.WORTH_WORKERS = 60; {code}"
     output = subprocess.run([sys.executable, "-c", code], env=ENV, capture_output=True, text=True)
     assert output.stdout.endswith("[]\n")
 
@@ -193,7 +193,7 @@ def test_bar_moves_within_a_replication_and_ctrl_c_ends_it(words):
 def test_run_killed_outright_resumes_to_the_same_result(run, jobs):
     words = ["--replications", "1500", "--json", "--out", "kept"]
     code = (
-        "from actorsim.cli import main; from actorsim.experiment import dispatch; "
+        "from actorsim.cli import main; from actorsim.experiment.workers import dispatch; "
         "dispatch.WORTH_WORKERS = 0; dispatch._LOOK = 0.005; main()"
     )
     command = [sys.executable, "-c", code, "run", "bank.toml", *words, "--jobs", jobs]

@@ -7,7 +7,7 @@ from small_models import bank, dice, network
 
 from actorsim import Generator, Queue, sequence
 from actorsim.errors import InputError, SimulationError
-from actorsim.experiment.estimate import plus_minus
+from actorsim.experiment.results.estimate import plus_minus
 
 
 def rows_of(path):

@@ -120,7 +120,7 @@ def test_finished_simulations_do_not_wait_for_a_full_collection():
 
 
 def test_progress_moves_within_one_replication(monkeypatch):
-    monkeypatch.setattr("actorsim.experiment.dispatch._LOOK", 0)
+    monkeypatch.setattr("actorsim.experiment.workers.dispatch._LOOK", 0)
     seen = []
     station().run(until=20_000, progress=lambda stage, done, total: seen.append(done / total))
     assert seen == sorted(seen)

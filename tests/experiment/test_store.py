@@ -9,7 +9,7 @@ from small_models import ENV, bank, network, station
 from actorsim import Process, Result, empirical
 from actorsim.errors import InputError
 from actorsim.experiment import replication
-from actorsim.experiment.identity import digest
+from actorsim.experiment.storage.identity import digest
 
 SETTINGS = {
     "until": 200,
@@ -34,7 +34,9 @@ def made(monkeypatch):
 
     made, original = Made(), replication._simulation
     monkeypatch.setattr(replication, "_simulation", counting)
-    monkeypatch.setattr("actorsim.experiment.dispatch._LOOK", 0)  # a chunk for each replication
+    monkeypatch.setattr(
+        "actorsim.experiment.workers.dispatch._LOOK", 0
+    )  # a chunk for each replication
     return made
 
 

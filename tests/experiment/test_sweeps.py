@@ -128,7 +128,7 @@ def test_metric_of_a_sweep_needs_a_point(scenario):
     ],
 )
 def test_bad_sweep_is_refused_before_anything_runs(scenario, monkeypatch, settings, message):
-    monkeypatch.delattr("actorsim.experiment.dispatch.execute")
+    monkeypatch.delattr("actorsim.experiment.workers.dispatch.execute")
     with pytest.raises(InputError, match=message):
         scenario().run(**settings)
 

@@ -26,8 +26,8 @@ SETTINGS = {
 @pytest.fixture
 def eager(monkeypatch):
     """Call the workers at once, however small the run."""
-    monkeypatch.setattr("actorsim.experiment.dispatch.WORTH_WORKERS", 0)
-    monkeypatch.setattr("actorsim.experiment.dispatch._LOOK", 0.001)
+    monkeypatch.setattr("actorsim.experiment.workers.dispatch.WORTH_WORKERS", 0)
+    monkeypatch.setattr("actorsim.experiment.workers.dispatch._LOOK", 0.001)
 
 
 @attrs.define
@@ -112,7 +112,9 @@ def test_model_that_cannot_travel_says_why():
 
 def test_worker_of_another_version_is_refused(monkeypatch):
     numbers = iter(["1.0", "2.0"])
-    monkeypatch.setattr("actorsim.experiment.worker.versions", lambda: {"numpy": next(numbers)})
+    monkeypatch.setattr(
+        "actorsim.experiment.workers.worker.versions", lambda: {"numpy": next(numbers)}
+    )
     with ThreadPoolExecutor(1) as executor, pytest.raises(InputError, match=r"has numpy 2\.0"):
         run(bank(), until=5, cluster=executor)
 
@@ -127,7 +129,7 @@ def test_malformed_cluster_address_is_refused(address):
 SCRIPT = """
 import os, time, attrs
 from actorsim import Network, Process, on
-from actorsim.experiment import dispatch
+from actorsim.experiment.workers import dispatch
 dispatch.WORTH_WORKERS = 0
 
 @attrs.define

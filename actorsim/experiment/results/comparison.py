@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from actorsim.errors import InputError, suggest
-from actorsim.experiment.estimate import ROUNDING, Estimate, plus_minus
-from actorsim.experiment.point import Point, format_value, label_of
+from actorsim.experiment.results.estimate import ROUNDING, Estimate, plus_minus
+from actorsim.experiment.results.point import Point, format_value, label_of
 from actorsim.stats.intervals import corrected
 
 

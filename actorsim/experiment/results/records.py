@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
-from actorsim.experiment.export import cell_of, import_pandas, safe_cell, swept_columns
+from actorsim.experiment.results.export import cell_of, import_pandas, safe_cell, swept_columns
 from actorsim.kernel import Observer
 from actorsim.text import spreadsheet_text
 
@@ -14,7 +14,7 @@ _TIMES = ("arrived", "started", "finished", "left")
 COLUMNS = ("replication", "customer", "kind", "node", *_TIMES, "outcome")
 
 
-class Recorder(Observer):
+class RecordWriter(Observer):
     """Writes visits as CSV while they end, so that memory does not grow with the run."""
 
     def __init__(self, file: TextIO, points: Sequence[Mapping[str, Any]]) -> None:

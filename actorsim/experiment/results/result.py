@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from actorsim.errors import InputError
-from actorsim.experiment import export, table
-from actorsim.experiment.comparison import Comparison, compare, find
-from actorsim.experiment.estimate import Estimate, Metrics, unknown_metric
-from actorsim.experiment.point import Point
-from actorsim.experiment.selection import headline
+from actorsim.experiment.results import export, table
+from actorsim.experiment.results.comparison import Comparison, compare, find
+from actorsim.experiment.results.estimate import Estimate, Metrics, unknown_metric
+from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.selection import headline
 from actorsim.experiment.settings import Settings
 from actorsim.files import StrPath, check_writable, write_atomically
 
 if TYPE_CHECKING:
-    from actorsim.experiment.records import Records
+    from actorsim.experiment.results.records import Records
 
 
 @attrs.frozen(eq=False, repr=False, slots=False, kw_only=True)
@@ -41,7 +41,7 @@ class Result:
     @classmethod
     def load(cls, folder: StrPath) -> "Result":
         """Read the result that a run with `out` has stored."""
-        from actorsim.experiment.summary import load
+        from actorsim.experiment.storage.summary import load
 
         return load(folder)
 

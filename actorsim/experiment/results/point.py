@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from actorsim.experiment.columns import Array, Chunk, stack
-from actorsim.experiment.estimate import Estimate, Metrics
+from actorsim.experiment.results.columns import Array, Chunk, stack
+from actorsim.experiment.results.estimate import Estimate, Metrics
 from actorsim.experiment.settings import Settings, plain
 
 if TYPE_CHECKING:

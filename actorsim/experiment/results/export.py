@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TextIO
 
 from actorsim.errors import InputError
-from actorsim.experiment.estimate import Estimate
-from actorsim.experiment.point import Point, format_value
+from actorsim.experiment.results.estimate import Estimate
+from actorsim.experiment.results.point import Point, format_value
 from actorsim.experiment.settings import plain
 from actorsim.text import spreadsheet_text
 
 if TYPE_CHECKING:
-    from actorsim.experiment.result import Result
+    from actorsim.experiment.results.result import Result
 
 JSON_FORMAT = 1
 

@@ -12,24 +12,24 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from typing import Any
 
 from actorsim.errors import InputError, SimulationError
-from actorsim.experiment import worker
-from actorsim.experiment.columns import Rows
-from actorsim.experiment.lane import Lane
 from actorsim.experiment.replication import Outcome
-from actorsim.experiment.shipping import pack
+from actorsim.experiment.results.columns import Rows
+from actorsim.experiment.workers import worker
+from actorsim.experiment.workers.pickling import pack
+from actorsim.experiment.workers.point_run import PointRun
 
 _ATTEMPTS = 3
 
 
-class Crew:
+class Workers:
     """Sends chunks of replications to an executor, and brings back their outcomes."""
 
     def __init__(self, executor: Executor, workers: int) -> None:
         self.chunk_seconds = 0.25
         self._executor = executor
         self._workers = workers
-        self._sent: dict[Future[bytes], tuple[Lane, range]] = {}
-        self._parcels: dict[Lane, bytes] = {}
+        self._sent: dict[Future[bytes], tuple[PointRun, range]] = {}
+        self._parcels: dict[PointRun, bytes] = {}
 
     def size(self) -> int:
         """Return how many chunks can run at once."""
@@ -43,26 +43,29 @@ class Crew:
         """Return how many replications the chunks under way have done, as far as is known."""
         return 0.0
 
-    def submit(self, lane: Lane, numbers: range) -> None:
+    def submit(self, point_run: PointRun, numbers: range) -> None:
         """Send off some replications."""
-        if lane not in self._parcels:
+        if point_run not in self._parcels:
             self._parcels = {key: data for key, data in self._parcels.items() if not key.finished}
-            self._parcels[lane] = pack(lane.task)
+            self._parcels[point_run] = pack(point_run.task)
             # Each chunk carries the model, so one with much data needs longer chunks.
-            self.chunk_seconds = max(self.chunk_seconds, len(self._parcels[lane]) / 2e6)
-        self._sent[self._start(self._parcels[lane], lane.key, numbers)] = lane, numbers
+            self.chunk_seconds = max(self.chunk_seconds, len(self._parcels[point_run]) / 2e6)
+        self._sent[self._start(self._parcels[point_run], point_run.key, numbers)] = (
+            point_run,
+            numbers,
+        )
 
-    def collect(self, timeout: float) -> Iterator[tuple[Lane, Outcome]]:
+    def collect(self, timeout: float) -> Iterator[tuple[PointRun, Outcome]]:
         """Yield the outcomes that are ready, or become so within `timeout` seconds."""
         for future in wait(self._sent, timeout, FIRST_COMPLETED).done:
-            lane, numbers = self._sent.pop(future)
+            point_run, numbers = self._sent.pop(future)
             error = future.exception()
             if error is None:
-                yield lane, worker.unpack_outcome(future.result())
+                yield point_run, worker.unpack_outcome(future.result())
             elif not self._is_loss(error):
                 raise error
-            elif not self._retry(lane, numbers):
-                yield lane, _lost(lane, numbers)
+            elif not self._retry(point_run, numbers):
+                yield point_run, _lost(point_run, numbers)
 
     def close(self) -> None:
         """Withdraw what has not been started."""
@@ -75,11 +78,11 @@ class Crew:
     def _is_loss(self, error: BaseException) -> bool:
         return isinstance(error, BrokenExecutor)
 
-    def _retry(self, lane: Lane, numbers: range) -> bool:
+    def _retry(self, point_run: PointRun, numbers: range) -> bool:
         return False
 
 
-class LocalCrew(Crew):
+class LocalWorkers(Workers):
     """Processes on this machine, which are replaced if they die."""
 
     def __init__(self, workers: int) -> None:
@@ -87,7 +90,7 @@ class LocalCrew(Crew):
 
         self._news, self._line = get_context("loky").Pipe(duplex=False)
         self._done: dict[tuple[str, int], float] = {}
-        self._losses: Counter[tuple[Lane, range]] = Counter()
+        self._losses: Counter[tuple[PointRun, range]] = Counter()
         self._pool = self._hire(workers)
         super().__init__(self._pool, workers)
 
@@ -95,7 +98,7 @@ class LocalCrew(Crew):
         while self._news.poll():
             key, first, done = self._news.recv()
             self._done[key, first] = done
-        under_way = [(lane.key, numbers.start) for lane, numbers in self._sent.values()]
+        under_way = [(point_run.key, numbers.start) for point_run, numbers in self._sent.values()]
         self._done = {key: self._done[key] for key in under_way if key in self._done}
         return sum(self._done.values())
 
@@ -123,15 +126,15 @@ class LocalCrew(Crew):
                 self._executor = self._pool = self._hire(self._workers)
                 return super()._start(parcel, key, numbers)
 
-    def _retry(self, lane: Lane, numbers: range) -> bool:
-        self._losses[lane, numbers] += 1
-        if self._losses[lane, numbers] > _ATTEMPTS:
+    def _retry(self, point_run: PointRun, numbers: range) -> bool:
+        self._losses[point_run, numbers] += 1
+        if self._losses[point_run, numbers] > _ATTEMPTS:
             return False
-        self.submit(lane, numbers)
+        self.submit(point_run, numbers)
         return True
 
 
-class DaskCrew(Crew):
+class DaskWorkers(Workers):
     """The workers of a Dask scheduler, which itself runs again what a lost one had."""
 
     def __init__(self, address: str) -> None:
@@ -168,7 +171,7 @@ class DaskCrew(Crew):
             self._workers = max(1, threads)
         return self._workers
 
-    def collect(self, timeout: float) -> Iterator[tuple[Lane, Outcome]]:
+    def collect(self, timeout: float) -> Iterator[tuple[PointRun, Outcome]]:
         from concurrent.futures import CancelledError
 
         try:
@@ -192,15 +195,15 @@ class DaskCrew(Crew):
         return isinstance(error, KilledWorker)
 
 
-def _lost(lane: Lane, numbers: range) -> Outcome:
+def _lost(point_run: PointRun, numbers: range) -> Outcome:
     which = f"replication {numbers[0]}"
     if len(numbers) > 1:
         which += f" to {numbers[-1]}"
     error = SimulationError(
-        f"the workers died while they had {which}, seed {lane.task.settings.seed}. "
+        f"the workers died while they had {which}, seed {point_run.task.settings.seed}. "
         "The model may need too much memory, or end its own process. Try it without workers."
     )
-    error.replication, error.seed = numbers[0], lane.task.settings.seed
+    error.replication, error.seed = numbers[0], point_run.task.settings.seed
     return Outcome(Rows(numbers.start).chunk(), error=error)
 
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 
 from actorsim.errors import SimulationError
-from actorsim.experiment.columns import Chunk, is_share, merge
-from actorsim.experiment.estimate import unknown_metric
 from actorsim.experiment.replication import Outcome, Task
+from actorsim.experiment.results.columns import Chunk, is_share, merge
+from actorsim.experiment.results.estimate import unknown_metric
 from actorsim.stats.stopping import StoppingRule
 
 
-class Lane:
+class PointRun:
     """Hands out replication numbers, and decides at which one to stop."""
 
     def __init__(

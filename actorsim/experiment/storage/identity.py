@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from actorsim.errors import InputError
-from actorsim.experiment.shipping import is_users_own
+from actorsim.experiment.workers.pickling import is_users_own
 
 _SIMPLE = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from actorsim.experiment.columns import Array, Chunk, stack
-from actorsim.experiment.point import Point
-from actorsim.experiment.selection import matching
+from actorsim.experiment.results.columns import Array, Chunk, stack
+from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.selection import matching
 from actorsim.stats.correlation import between_batches, chance_if_independent
 from actorsim.stats.warmup import is_growing
 from actorsim.text import format_number

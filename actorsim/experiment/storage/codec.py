@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from actorsim.experiment.columns import Array, Chunk, Course, Extras
+from actorsim.experiment.results.columns import Array, Chunk, Course, Extras
 
 FORMAT = 1
 
@@ -37,7 +37,7 @@ def line_of_chunk(key: str, chunk: Chunk) -> bytes:
 
 
 def chunk_from_line(line: bytes) -> tuple[str, Chunk] | None:
-    """Return the lane and the chunk of a line, or None if it is damaged."""
+    """Return the key and the chunk of a line, or None if it is damaged."""
     body = line[9:].rstrip()
     if line[:8] != b"%08x" % zlib.crc32(body):
         return None

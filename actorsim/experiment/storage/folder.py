@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from actorsim.errors import InputError
-from actorsim.experiment.codec import FORMAT, chunk_from_line, line_of_chunk
-from actorsim.experiment.columns import Chunk
+from actorsim.experiment.results.columns import Chunk
+from actorsim.experiment.storage.codec import FORMAT, chunk_from_line, line_of_chunk
 from actorsim.files import StrPath, write_atomically
 
 HEADER = "experiment.json"
@@ -20,7 +20,7 @@ LOG = "replications.log"
 SUMMARY = "summary.json"
 
 
-class Store:
+class ResultFolder:
     """An open folder. Only one run at a time can have it."""
 
     def __init__(self, folder: StrPath, identity: dict[str, Any]) -> None:
@@ -44,7 +44,7 @@ class Store:
         self._synced = time.monotonic()
 
     def take(self, key: str) -> list[Chunk]:
-        """Return what earlier runs stored for a lane."""
+        """Return what earlier runs stored under a key."""
         return self._chunks.pop(key, [])
 
     def add(self, key: str, chunk: Chunk) -> None:
@@ -139,7 +139,7 @@ def read_json(folder: Path, name: str) -> dict[str, Any]:
 
 
 def read_log(folder: Path) -> tuple[dict[str, list[Chunk]], int]:
-    """Return the sound chunks by lane, and the length of the log up to its last whole line."""
+    """Return the sound chunks by key, and the length of the log up to its last whole line."""
     chunks: dict[str, list[Chunk]] = defaultdict(list)
     length = 0
     with open(folder / LOG, "rb") as file:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from actorsim.experiment.columns import Array, Course
+from actorsim.experiment.results.columns import Array, Course
 
 if TYPE_CHECKING:
     from actorsim.network import Simulation
@@ -42,7 +42,7 @@ class Grid:
         return Course(start, end, {name: np.diff(x) / width for name, x in self._integrals.items()})
 
 
-class Survey:
+class SlicedRun:
     """Runs a simulation from border to border, which changes none of its figures."""
 
     def __init__(self, simulation: "Simulation", resolution: float, *grids: Grid | None) -> None:

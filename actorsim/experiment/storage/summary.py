@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from actorsim.errors import InputError
-from actorsim.experiment.codec import FORMAT, course_from, plain_course
-from actorsim.experiment.columns import Chunk, merge
 from actorsim.experiment.pilot import Pilot
-from actorsim.experiment.point import Point, Shape
-from actorsim.experiment.result import Result
+from actorsim.experiment.results.columns import Chunk, merge
+from actorsim.experiment.results.point import Point, Shape
+from actorsim.experiment.results.result import Result
 from actorsim.experiment.settings import Settings, plain
-from actorsim.experiment.store import HEADER, LOG, SUMMARY, read_json, read_log
+from actorsim.experiment.storage.codec import FORMAT, course_from, plain_course
+from actorsim.experiment.storage.folder import HEADER, LOG, SUMMARY, read_json, read_log
 from actorsim.files import StrPath
 
 _AS_THEY_ARE = ("versions", "warnings", "title", "time_unit", "scenario", "command", "opening")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import chain, zip_longest
 
-from actorsim.experiment.columns import is_share
-from actorsim.experiment.point import Point
+from actorsim.experiment.results.columns import is_share
+from actorsim.experiment.results.point import Point
 
 _ORDER = (
     *("arrived", "served", "rejected", "balked", "reneged", "inside", "loss", "abandonment"),

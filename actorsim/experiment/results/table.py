@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from actorsim.experiment.estimate import Estimate, plus_minus
-from actorsim.experiment.point import Point, format_value
-from actorsim.experiment.selection import by_node, everyday, matching
+from actorsim.experiment.results.estimate import Estimate, plus_minus
+from actorsim.experiment.results.point import Point, format_value
+from actorsim.experiment.results.selection import by_node, everyday, matching
 from actorsim.text import align, format_number, format_percent, printable
 
 if TYPE_CHECKING:
-    from actorsim.experiment.result import Result
+    from actorsim.experiment.results.result import Result
 
 _MOST_NODES = 30
 

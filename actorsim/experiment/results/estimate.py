@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from actorsim.errors import InputError, suggest
-from actorsim.experiment.columns import Array, Chunk, reading_order
+from actorsim.experiment.results.columns import Array, Chunk, reading_order
 from actorsim.stats.intervals import corrected, interval
 from actorsim.text import format_number
 

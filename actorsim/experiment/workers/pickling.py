@@ -32,7 +32,7 @@ def pack(task: object) -> bytes:
 
     added: list[ModuleType] = []
 
-    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    class ByValuePickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, thing: Any) -> Any:
             defined = isinstance(thing, type | FunctionType)
             module = sys.modules.get(thing.__module__) if defined else thing
@@ -48,7 +48,7 @@ def pack(task: object) -> bytes:
 
     parcel = io.BytesIO()
     try:
-        Packer(parcel).dump(task)
+        ByValuePickler(parcel).dump(task)
     except Exception as error:
         raise InputError(
             f"the model can't be sent to workers: {error}. Create such a thing in the process's "

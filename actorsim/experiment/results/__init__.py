@@ -1,0 +1,1 @@
+"""What an experiment found: estimates, comparisons, warnings, tables and exports."""
