@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +26,9 @@ CODE_PAGES = (
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 _SAMPLE = 200_000
 
+file_guard: ContextVar[Callable[[Path], None] | None] = ContextVar("file_guard", default=None)
+"""Is told each file that a scenario names, before it is read, and may refuse it by raising."""
+
 
 class Decoded(NamedTuple):
     text: str
@@ -33,6 +38,13 @@ class Decoded(NamedTuple):
 
 def locate(folder: Path, name: str) -> Path:
     """Find a file that a scenario names, also if it was named on another operating system."""
+    path = _spelling_that_exists(folder, name)
+    if guard := file_guard.get():
+        guard(path)
+    return path
+
+
+def _spelling_that_exists(folder: Path, name: str) -> Path:
     try:
         for spelling in (name, name.replace("\\", "/"), unicodedata.normalize("NFD", name)):
             if (folder / spelling).exists():

@@ -85,7 +85,6 @@ def load(
     has any, and nothing else in a scenario can run code.
     """
     path = Path(path)
-    registry = Registry()
     with located(f"{path}:"):
         document = read_document(path)
         if document.imports and not allow_imports:
@@ -93,10 +92,17 @@ def load(
                 f"imports {quoted(document.imports[0])}, which would run its code, and imports "
                 "are switched off"
             )
+    return load_document(document, path, overrides or {})
+
+
+def load_document(document: Document, path: Path, overrides: Mapping[str, Any]) -> Scenario:
+    """Run a document's imports and build it, as if it were the file at `path`."""
+    registry = Registry()
+    with located(f"{path}:"):
         modules, code = import_all(document.imports, path.parent)
         for module in modules:
             registry.add_module(module)
-    return _build(document, _Origin(path, registry, code), dict(overrides or {}))
+    return _build(document, _Origin(path, registry, code), dict(overrides))
 
 
 def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Scenario:
