@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     )
     from actorsim.network import Composite, Network, Simulation
     from actorsim.nodes import (
+        About,
         Acquire,
         ArrivalLog,
         Assign,
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
         Join,
         Machine,
         Measure,
+        Metric,
         Pool,
         Port,
         Process,
@@ -63,6 +65,7 @@ if TYPE_CHECKING:
     from actorsim.tracing import Trace, Tracer
 
 __all__ = [
+    "About",
     "Acquire",
     "ActorsimError",
     "ArrivalLog",
@@ -84,6 +87,7 @@ __all__ = [
     "Limits",
     "Machine",
     "Measure",
+    "Metric",
     "Network",
     "Observer",
     "Point",

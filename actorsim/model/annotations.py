@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Union, get_args, get_or
 import attrs
 
 from actorsim.model import declarations
-from actorsim.model.declarations import PORT
+from actorsim.model.declarations import PORT, is_shipped, shipped_base
 from actorsim.model.distributions import Distribution
 
 LISTS = (list, tuple, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection)
@@ -74,11 +74,10 @@ def _has_port(kind: Any) -> bool:
 
 def _resolve(cls: type, field: "attrs.Attribute[Any]") -> Any:
     # A subclass may give a built-in field a default, but no other type.
-    for base in cls.__mro__[1:]:
-        if base.__module__.startswith("actorsim.nodes."):
-            for inherited in fields_of(base):
-                if inherited.name == field.name:
-                    return inherited.kind
+    if not is_shipped(cls):
+        for inherited in fields_of(shipped_base(cls)):
+            if inherited.name == field.name:
+                return inherited.kind
     if field.type is None:
         return Any
     owner = next(

@@ -22,6 +22,7 @@ from actorsim.model.declarations import (
     Port,
     Template,
     Wire,
+    is_shipped,
 )
 from actorsim.model.distributions import Distribution, as_distribution
 from actorsim.model.values import shown
@@ -44,7 +45,7 @@ class Converter:
     def template(self, template: Any) -> Any:
         """Return a copy of a template with converted and checked parameters."""
         twin = copy.copy(template)
-        ours = type(template).__module__.startswith("actorsim.nodes.")
+        ours = is_shipped(type(template))
         seen: set[int] = set()
         for field in fields_of(type(template)):
             value = getattr(template, field.name)
@@ -163,7 +164,7 @@ class Converter:
                 raise InputError(f"must be a template, such as a Queue, not {shown(value)}")
             return value if self.scope is None else self.template(value)
         # A scenario can't make other objects; a program may well give a stand-in.
-        strict = self.evaluate is not None or kind.__module__.startswith("actorsim.")
+        strict = self.evaluate is not None or getattr(kind, "_has_no_stand_in", False)
         if strict and kind not in (Any, object) and not _is_instance(value, kind):
             raise InputError(f"must be a {kind.__name__}, not {shown(value)}")
         return value

@@ -13,9 +13,21 @@ class Template:
 
     __slots__ = ()
     _built_in: ClassVar[bool] = False
+    _shipped: ClassVar[type[Any]] = object
+    """The nearest class, this one or a base, that comes with actorsim."""
 
     def _check(self) -> None:
         """Refuse parameters that make no sense together."""
+
+
+def is_shipped(cls: type) -> bool:
+    """Tell whether a process type comes with actorsim, unlike a user's subclass of it."""
+    return getattr(cls, "_shipped", None) is cls
+
+
+def shipped_base(cls: type) -> type:
+    """Return the nearest class, this one or a base, that comes with actorsim."""
+    return getattr(cls, "_shipped", object)
 
 
 class Wire(str):

@@ -12,6 +12,7 @@ import numpy as np
 
 from actorsim.errors import InputError
 from actorsim.model.annotations import is_class_variable
+from actorsim.model.declarations import shipped_base
 from actorsim.model.distributions import Distribution
 
 _IMMUTABLE = (
@@ -55,9 +56,7 @@ def class_state(cls: type) -> dict[str, Any]:
     """Find the likes of `seen = []` in a class body, which all its objects would share."""
     found = {}
     for owner in reversed(cls.__mro__):
-        if not owner.__module__.startswith(
-            ("actorsim.nodes", "actorsim.parts", "actorsim.kernel", "builtins")
-        ):
+        if not issubclass(shipped_base(cls), owner):
             declared = inspect.get_annotations(owner)
             for name, value in vars(owner).items():
                 own = name.startswith(("__", "_abc_")) or name in (

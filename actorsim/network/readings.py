@@ -4,6 +4,7 @@ from typing import Any
 
 from actorsim.errors import SimulationError
 from actorsim.model.annotations import fields_of
+from actorsim.model.declarations import shipped_base
 from actorsim.parts.world import World
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.tally import Tally
@@ -68,12 +69,7 @@ def state(node: Any) -> dict[str, Any]:
     figures = node.figures() if node.parent is None else {}
     levels = {name: each.value for name, each in figures.items() if isinstance(each, Level | Gauge)}
     process = node.process
-    inherited = {
-        field.name
-        for base in type(process).__mro__
-        if base.__module__.startswith("actorsim.nodes.")
-        for field in fields_of(base)
-    }
+    inherited = {field.name for field in fields_of(shipped_base(type(process)))}
     ports = {field.name for field in fields_of(type(process)) if field.port}
     fields = {
         name: value

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 
 from actorsim.errors import InputError
 from actorsim.kernel.handlers import ANY_SIGNAL
+from actorsim.model.about import about
 from actorsim.model.distributions import Sequence
 from actorsim.network.blueprint import Blueprint, reached
 from actorsim.nodes import Generator, Process
@@ -16,8 +17,8 @@ def check_wiring(blueprint: Blueprint) -> None:
     nodes = blueprint.nodes
     senders: defaultdict[str, list[str]] = defaultdict(list)
     for name, port, target in blueprint.edges:
-        senders[target] += [] if port in getattr(nodes[name], "_references", ()) else [name]
-        if port in ("to", "rejected", "reneged", "incomplete") and nodes[name]._built_in:
+        senders[target] += [] if port in about(type(nodes[name])).references else [name]
+        if port in about(type(nodes[name])).flows:
             handlers = nodes[target]._handlers
             if "customer" not in handlers and ANY_SIGNAL not in handlers:
                 raise InputError(

@@ -1,15 +1,25 @@
 """The reusable process types, and the base classes of users' own."""
 
+from actorsim.model.about import About, Metric
 from actorsim.model.declarations import Duration, Port, Template
-from actorsim.nodes.generator import ArrivalLog, Assign, Generator
-from actorsim.nodes.grouping import Batch, Fork, Join, Unbatch
-from actorsim.nodes.measuring import Measure, Sink
+from actorsim.nodes.acquire import Acquire
+from actorsim.nodes.assign import Assign
+from actorsim.nodes.batch import Batch
+from actorsim.nodes.buffer import Buffer
+from actorsim.nodes.delay import Delay
+from actorsim.nodes.fork import Fork
+from actorsim.nodes.generator import ArrivalLog, Generator
+from actorsim.nodes.join import Join
+from actorsim.nodes.machine import Machine
+from actorsim.nodes.measure import Measure
+from actorsim.nodes.pool import Pool
 from actorsim.nodes.process import Process
-from actorsim.nodes.production import Buffer, Machine
 from actorsim.nodes.queue import Queue
-from actorsim.nodes.resources import Acquire, Pool, Release
-from actorsim.nodes.routing import Delay, Router
+from actorsim.nodes.release import Release
+from actorsim.nodes.router import Router
 from actorsim.nodes.sequential import Sequential
+from actorsim.nodes.sink import Sink
+from actorsim.nodes.unbatch import Unbatch
 from actorsim.parts.customer import Customer, Visit
 
 BUILT_IN: tuple[type[Process], ...] = (
@@ -19,6 +29,7 @@ BUILT_IN: tuple[type[Process], ...] = (
 
 __all__ = [
     "BUILT_IN",
+    "About",
     "Acquire",
     "ArrivalLog",
     "Assign",
@@ -32,6 +43,7 @@ __all__ = [
     "Join",
     "Machine",
     "Measure",
+    "Metric",
     "Pool",
     "Port",
     "Process",

@@ -47,8 +47,6 @@ class BuiltIn(Process):
     _tunable: ClassVar[tuple[str, ...]] = ()
     _relays: ClassVar[bool] = False
     """Blocking reaches through it."""
-    _references: ClassVar[tuple[str, ...]] = ()
-    """The ports that no customer goes through."""
 
     @classmethod
     def __attrs_init_subclass__(cls) -> None:

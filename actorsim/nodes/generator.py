@@ -1,4 +1,4 @@
-"""Where customers come from, and what they are like."""
+"""The Generator: where customers come from."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,27 +10,13 @@ from actorsim.errors import InputError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model import distributions
+from actorsim.model.about import About, Metric
 from actorsim.model.conversion import Converter
-from actorsim.model.declarations import (
-    Deadline,
-    Duration,
-    Port,
-    Quantity,
-    Rate,
-    Room,
-    Share,
-    Time,
-)
+from actorsim.model.declarations import Deadline, Duration, Port, Quantity, Rate, Room, Share, Time
 from actorsim.model.distributions import Distribution
 from actorsim.model.distributions.base import shares
-from actorsim.nodes.builtin import (
-    BuiltIn,
-    Receiver,
-    check_drawable,
-    check_timetable,
-    guard_fields,
-)
-from actorsim.parts.cores.labelling import Relabeller
+from actorsim.nodes.builtin import BuiltIn, check_drawable, check_timetable, guard_fields
+from actorsim.nodes.process import shipped
 from actorsim.parts.cores.source import Source
 
 Kind = str | Distribution | Mapping[str, Share] | None
@@ -41,6 +27,8 @@ Attributes = Mapping[str, Distribution | float | str | Mapping[str, Distribution
 @attrs.frozen(repr=False, eq=True)
 class ArrivalLog:
     """Customers to replay, one for each time. The rows may be in any order."""
+
+    _has_no_stand_in = True
 
     times: Sequence[float]
     kinds: Sequence[str | None] | None = None
@@ -76,6 +64,7 @@ class ArrivalLog:
         return f"<log of {len(self.times):,} arrivals>"
 
 
+@shipped
 @attrs.define(kw_only=True, field_transformer=guard_fields)
 class Generator(BuiltIn):
     """Makes customers. Give one of `interarrival`, `times`, `rates` and `replay`."""
@@ -107,6 +96,14 @@ class Generator(BuiltIn):
     to: Port | None = None
     """Where the customers go."""
 
+    __about__ = About(
+        metrics=[Metric("generated", "count", "Customers made")],
+        flows={"to": "generated"},
+        role="source",
+        picture="rounded",
+        theory="source",
+    )
+
     _core = Source
     _tunable = ("interarrival",)
 
@@ -133,7 +130,7 @@ class Generator(BuiltIn):
         check_drawable("batch", self.batch)
         if self.batch is not None and self.batch.mean == 0:  # type: ignore[union-attr]
             raise InputError("batch: is always 0, so no one would come")
-        _check_labels(self)
+        check_labels(self)
         if self.replay is not None:
             clashes = {
                 "batch": self.batch is not None,
@@ -157,33 +154,12 @@ class Generator(BuiltIn):
         return None if ends else 'makes customers for ever (it has no "limit" and no "closes")'
 
 
-@attrs.define(kw_only=True, field_transformer=guard_fields)
-class Assign(Receiver):
-    """Changes the kind, priority or attributes of the customers who pass, in no time."""
-
-    kind: Kind = None
-    """The new kind: a word, a table of probabilities by kind, or a distribution of words."""
-    priority: Priority = None
-    """The new priority: a number, a distribution, or a table by (new) kind."""
-    attributes: Attributes = None
-    """Attributes to set, by name: text, numbers, distributions, tables by (new) kind."""
-    to: Port | None = None
-    """Where the customers go."""
-
-    _core = Relabeller
-    _relays = True
-
-    def _check(self) -> None:
-        if self.kind is None and self.priority is None and not self.attributes:
-            raise InputError("changes nothing. Give kind, priority or attributes.")
-        _check_labels(self)
-
-
 def _runs_out(source: Any) -> bool:
     return isinstance(source, distributions.Sequence) and not source.cycle
 
 
-def _check_labels(template: Generator | Assign) -> None:
+def check_labels(template: Any) -> None:
+    """Refuse a `kind` or `priority` that gives the wrong sort of value."""
     kind = template.kind
     if isinstance(kind, Mapping):
         try:

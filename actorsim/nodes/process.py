@@ -2,13 +2,14 @@
 
 import copy
 import inspect
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import attrs
 
 from actorsim.errors import InputError
 from actorsim.kernel.handlers import Handler, check_plain, collect_handlers, on
 from actorsim.kernel.signal import Signal
+from actorsim.model.about import About, about
 from actorsim.model.annotations import declares_fields
 from actorsim.model.declarations import Template
 from actorsim.model.state import shared_defaults
@@ -17,6 +18,11 @@ from actorsim.parts.node import Node
 
 # A handler may take the name of any other part of the API, such as `reply`, for its own class.
 _ESSENTIAL = ("name", "now", "random", "send", "cancel", "draw", "record", "track", "log", "stop")
+_QUEUE_HOOKS = ("service_time", "next_customer", "joins")
+_HOOKS = (*_QUEUE_HOOKS, "route")
+_DEFAULTS = (type(attrs.field()), type(attrs.Factory(list)))
+
+T = TypeVar("T", bound="type[Process]")
 
 
 class Process(Abilities, Template):
@@ -26,10 +32,14 @@ class Process(Abilities, Template):
     Every replication runs its own copy of the object that was given to `Network.add`.
     """
 
+    __about__: ClassVar[About]
+
     _core: ClassVar[type[Node]] = Node
     _handlers: ClassVar[dict[str, Handler]]
     _plain: ClassVar[bool] = False
     _hooks: ClassVar[frozenset[str]] = frozenset()
+    _pulls: ClassVar[bool] = False
+    """It asks a Buffer for its customers."""
     _undeclared: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
@@ -44,12 +54,16 @@ class Process(Abilities, Template):
         _check_body(cls)
         check_plain(cls.start, f"{cls.__name__}.start")
         check_plain(cls.finish, f"{cls.__name__}.finish")
-        cls._plain = cls._core is not Node and all(map(_is_built_in, cls._handlers.values()))
-        hooks = ("service_time", "next_customer", "joins", "route") if cls._built_in else ()
+        if not isinstance(vars(cls).get("__about__", About()), About):
+            raise InputError(f"{cls.__name__}.__about__ must be an About object")
+        base = cls._shipped
+        cls._plain = cls._core is not Node and cls._handlers == base._handlers
         cls._hooks = frozenset(
-            name for name in hooks if hasattr(cls, name) and not _is_built_in(getattr(cls, name))
+            name
+            for name in _HOOKS
+            if cls._built_in and getattr(cls, name, None) is not getattr(base, name, None)
         )
-        if not _is_built_in(cls) and declares_fields(cls):
+        if declares_fields(cls):
             cls._undeclared = cls.__name__
 
     @classmethod
@@ -62,7 +76,7 @@ class Process(Abilities, Template):
             setattr(cls, name, getattr(object, name))
         for field in attrs.fields(cls):  # type: ignore[arg-type]
             owner = next((base for base in cls.__mro__[1:] if field.name in vars(base)), None)
-            if owner is not None and not field.inherited and _hides(owner, field.name):
+            if owner is not None and not field.inherited and _hides(cls, owner, field.name):
                 raise InputError(
                     f'the field "{field.name}" of {cls.__name__} hides '
                     f"{'Process' if issubclass(Process, owner) else owner.__name__}.{field.name}. "
@@ -86,7 +100,7 @@ class Process(Abilities, Template):
 
     def _levels(self) -> tuple[str, ...]:
         """Name the levels that a composite with this part may be asked for."""
-        return ()
+        return about(type(self)).levels
 
     def _choose_core(self) -> type[Node]:
         return self._core
@@ -118,8 +132,12 @@ def _restore(process: Process, values: dict[str, Any]) -> None:
     process._fill(values)
 
 
-def _is_built_in(thing: Any) -> bool:
-    return str(getattr(thing, "__module__", "")).startswith("actorsim.nodes.")
+def shipped(cls: T) -> T:
+    """Mark a type as one of actorsim's own, so that a subclass's additions can be told from it."""
+    cls._shipped = cls
+    cls._plain = cls._core is not Node
+    cls._hooks = frozenset()
+    return cls
 
 
 def _check_body(cls: type[Process]) -> None:
@@ -129,22 +147,23 @@ def _check_body(cls: type[Process]) -> None:
         raise InputError(f"{cls.__name__}.run is a generator, which only a Sequential runs")
     for field in () if "__attrs_attrs__" in body else getattr(cls, "__attrs_attrs__", ()):
         value = body.get(field.name, attrs.NOTHING)
-        plain = not hasattr(value, "__get__") and not type(value).__module__.startswith("attr")
+        plain = field.name in body and not (hasattr(value, "__get__") or type(value) in _DEFAULTS)
         if plain and field.name not in declared:
             raise InputError(
                 f"{cls.__name__}.{field.name} is a field, so a new default needs an annotation and "
                 f"@attrs.define, as in {field.name}: {type(value).__name__} = {value!r:.40}"
             )
-    for name in ("service_time", "next_customer", "joins") if cls._built_in else ():
-        known = _is_built_in(cls) or any(name in vars(base) for base in cls.__mro__[1:])
-        if name in body and not known:
+    for name in _QUEUE_HOOKS:
+        known = any(name in vars(base) for base in cls.__mro__[1:])
+        if cls._shipped._built_in and name in body and not known:
             raise InputError(f"{cls.__name__}.{name} would never be called: only Queue has it")
 
 
-def _hides(owner: type, name: str) -> bool:
-    own = issubclass(Process, owner) or _is_built_in(owner)
+def _hides(cls: type[Process], owner: type, name: str) -> bool:
+    own = issubclass(cls._shipped, owner)
     is_field = any(field.name == name for field in getattr(owner, "__attrs_attrs__", ()))
     return own and not is_field
 
 
 Process._handlers = collect_handlers(Process)
+shipped(Process)

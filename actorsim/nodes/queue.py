@@ -9,8 +9,11 @@ import attrs
 from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
+from actorsim.model.about import About
 from actorsim.model.declarations import Duration, Patience, Port, Room, Size, Staff, Time
+from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, check_drawable, check_timetable, guard_fields
+from actorsim.nodes.process import shipped
 from actorsim.parts.customer import Customer
 from actorsim.parts.queueing.rules import Rules
 from actorsim.parts.queueing.sharing import SharedStation
@@ -18,7 +21,6 @@ from actorsim.parts.queueing.station import Station
 
 Interruption = Literal["resume", "restart", "resample"]
 ShiftEnd = Literal["finish", "resume", "restart", "resample"]
-
 _MOST_FALLIBLE = 100_000
 _SHOWN = frozenset({"loss", "utilisation", "wait", "sojourn", "blocked", "busy_period"}) | {
     "queue_length",
@@ -26,6 +28,7 @@ _SHOWN = frozenset({"loss", "utilisation", "wait", "sojourn", "blocked", "busy_p
 }
 
 
+@shipped
 @attrs.define(kw_only=True, field_transformer=guard_fields)
 class Queue(Receiver):
     """A waiting line with servers.
@@ -67,6 +70,35 @@ class Queue(Receiver):
     """Where customers go who are rejected or balk."""
     reneged: Port | None = None
     """Where customers go whose patience runs out."""
+
+    __about__ = About(
+        metrics=[
+            metrics.ARRIVED,
+            metrics.SERVED,
+            metrics.REJECTED,
+            metrics.BALKED,
+            metrics.RENEGED,
+            metrics.INSIDE,
+            metrics.LOSS,
+            metrics.ABANDONMENT,
+            metrics.THROUGHPUT,
+            metrics.UTILISATION,
+            metrics.WAIT,
+            metrics.RENEGED_WAIT,
+            metrics.SOJOURN,
+            metrics.BLOCKED,
+            metrics.QUEUE_LENGTH,
+            metrics.IN_SYSTEM,
+            metrics.BUSY_PERIOD,
+            metrics.BREAKDOWNS,
+            metrics.HELD_BACK,
+            metrics.DOWN,
+        ],
+        levels=["in_system", "queue_length", "in_service", "blocked"],
+        arrivals="arrived",
+        flows={"to": "served", "rejected": ["rejected", "balked"], "reneged": "reneged"},
+        theory="queue",
+    )
 
     _core = Station
     _tunable = ("service", "servers", "capacity", "waiting_room", "balk_at")
@@ -183,9 +215,6 @@ class Queue(Receiver):
         if turns_away or "joins" in self._hooks:
             exits.append(self.rejected)
         return exits if self.patience is None else [*exits, self.reneged]
-
-    def _levels(self) -> tuple[str, ...]:
-        return "in_system", "queue_length", "in_service", "blocked"
 
 
 def check_staffing(template: Any) -> None:

@@ -8,10 +8,11 @@ from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model.dropped_calls import check_generator_calls
-from actorsim.nodes.process import Process
+from actorsim.nodes.process import Process, shipped
 from actorsim.parts.cores.script import Script
 
 
+@shipped
 class Sequential(Process):
     """A process whose behaviour is `run`, which yields `hold(...)` and `wait(...)`.
 

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from actorsim.experiment.results.point import Point, Shape
+from actorsim.model.about import about
 from actorsim.nodes import BUILT_IN
 from actorsim.report.words import is_built_in
 
@@ -21,7 +22,7 @@ _RECEIVED = {
     **dict.fromkeys(("Queue", "Machine", "Delay", "Buffer", "Acquire"), "arrived"),
     **dict.fromkeys(("Sink", "Assign", "Release", "Fork"), "count"),
 }
-_REFERENCES = {(cls.__name__, port) for cls in BUILT_IN for port in getattr(cls, "_references", ())}
+_REFERENCES = {(cls.__name__, port) for cls in BUILT_IN for port in about(cls).references}
 
 
 def is_reference(shape: Shape, edge: Edge) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from actorsim.model.about import about
 from actorsim.network import Blueprint
 from actorsim.theory.graph import components
 from actorsim.theory.reading import PLAIN, Class, Flows, Reading, read
@@ -57,7 +58,7 @@ class Traffic:
         self.after: dict[str, list[str]] = {name: [] for name in self.nodes}
         for sender, port, receiver in blueprint.edges:
             node = self.nodes[sender]
-            if not (node.type and port in node.template._references):
+            if not (node.type and port in about(type(node.template)).references):
                 self.after[sender].append(receiver)
         self.groups = components(self.after)
         self.flows: dict[str, Flows] = {name: {} for name in self.nodes}

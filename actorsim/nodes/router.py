@@ -1,26 +1,23 @@
-"""Router and Delay: the way from one node to the next."""
+"""The Router: a choice between ways."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import attrs
 
 from actorsim.errors import InputError
-from actorsim.kernel.handlers import on
-from actorsim.kernel.signal import Signal
-from actorsim.model.declarations import Duration, Port, Share, Wire
+from actorsim.model.about import About, Metric, about
+from actorsim.model.declarations import Port, Share, Wire
 from actorsim.model.distributions.base import shares
 from actorsim.nodes.builtin import Receiver, guard_fields
-from actorsim.nodes.process import Process
+from actorsim.nodes.process import Process, shipped
 from actorsim.parts.cores.switch import Switch
 from actorsim.parts.customer import Customer
-from actorsim.parts.queueing.rules import Rules
-from actorsim.parts.queueing.station import Station
 
 Policy = Literal["random", "round_robin", "fewest", "fewest_waiting", "kind"]
 
 
+@shipped
 @attrs.define(kw_only=True, field_transformer=guard_fields)
 class Router(Receiver):
     """Sends each customer one of several ways, in no time. A subclass may override `route`."""
@@ -31,6 +28,15 @@ class Router(Receiver):
     """By default "random" for a list, and "kind" for a table. The fewest break ties at random."""
     probabilities: Sequence[Share] | None = None
     """For "random": the chance of each way. They are equal if not given."""
+
+    __about__ = About(
+        metrics=[
+            Metric("routed", "count", "Customers sent each way, as routed[node]"),
+            Metric("left", "count", "Customers sent out of the network"),
+        ],
+        flows={"to": "routed[{}]"},
+        theory="router",
+    )
 
     _core = Switch
     _relays = True
@@ -64,7 +70,9 @@ class Router(Receiver):
             self._check_probabilities()
         for port in self.to if self.policy in ("fewest", "fewest_waiting") else ():
             parts = [nodes[name] for name in getattr(port, "parts", [port]) if name is not None]
-            if not any("in_system" in part._levels() or not part._built_in for part in parts):
+            if not any(
+                "in_system" in about(type(part)).levels or not part._built_in for part in parts
+            ):
                 raise InputError(
                     f'policy = "{self.policy}" counts customers, but {port or "the way out"} '
                     "holds none"
@@ -76,27 +84,3 @@ class Router(Receiver):
             return [*ports, None]
         chances = self.probabilities or [1] * len(ports)
         return [port for port, chance in zip(ports, chances, strict=True) if chance]
-
-
-@attrs.define(kw_only=True, field_transformer=guard_fields)
-class Delay(Receiver):
-    """Holds every customer for a time, with no limit on their number."""
-
-    delay: Duration | Mapping[str, Duration]
-    """How long, or a table of that by kind."""
-    to: Port | None = None
-    """Where the customers go."""
-
-    _core = Station
-    _tunable = ("delay",)
-
-    @on("ready", "accepted")
-    def _tend(self, signal: Signal) -> None:
-        self._handle(signal)
-
-    def _rules(self) -> Rules:
-        shown = frozenset({"sojourn", "in_system"})
-        return Rules(shown, self.delay, "delay", servers=math.inf, to=self.to)
-
-    def _levels(self) -> tuple[str, ...]:
-        return "in_system", "blocked"

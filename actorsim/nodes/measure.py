@@ -1,4 +1,4 @@
-"""Sink and Measure: the nodes that only take figures."""
+"""Measure: samples of the levels of other nodes."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,19 +7,14 @@ import attrs
 from actorsim.errors import InputError, suggest
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
-from actorsim.model.declarations import Duration, Port
-from actorsim.nodes.builtin import BuiltIn, Receiver, check_drawable, guard_fields
-from actorsim.nodes.process import Process
-from actorsim.parts.cores.ends import Drain, Sampler
+from actorsim.model.about import About, Metric, about
+from actorsim.model.declarations import Duration, Port, is_shipped
+from actorsim.nodes.builtin import BuiltIn, check_drawable, guard_fields
+from actorsim.nodes.process import Process, shipped
+from actorsim.parts.cores.ends import Sampler
 
 
-@attrs.define(kw_only=True)
-class Sink(Receiver):
-    """Counts the customers who leave the network here, and the time since they were made."""
-
-    _core = Drain
-
-
+@shipped
 @attrs.define(kw_only=True, field_transformer=guard_fields)
 class Measure(BuiltIn):
     """Samples a level of other nodes: sends them a `question`, and tallies the `answer`."""
@@ -31,9 +26,14 @@ class Measure(BuiltIn):
     quantity: str = "in_system"
     """What to ask for. A Queue has `in_system`, `queue_length`, `in_service` and `blocked`."""
 
+    __about__ = About(
+        metrics=[Metric("value", "tally", "The samples", headline=7, plot="first")],
+        references="target",
+        theory="sample",
+    )
+
     _core = Sampler
     _tunable = ("interval",)
-    _references = ("target",)
 
     @on("sample", "answer")
     def _tend(self, signal: Signal) -> None:
@@ -47,8 +47,8 @@ class Measure(BuiltIn):
     def _check_wiring(self, nodes: Mapping[str, Process], senders: Sequence[str]) -> None:
         for target in self.target:
             parts = [nodes[name] for name in getattr(target, "parts", [target])]
-            levels = dict.fromkeys(level for part in parts for level in part._levels())
-            closed = all(type(part).__module__.startswith("actorsim.") for part in parts)
+            levels = dict.fromkeys(level for part in parts for level in about(type(part)).levels)
+            closed = all(is_shipped(type(part)) for part in parts)
             if closed and self.quantity not in levels:
                 hint = suggest(self.quantity, levels) or "It holds no customers."
                 raise InputError(f'quantity: {target} has no "{self.quantity}". {hint}')

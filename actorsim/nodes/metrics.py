@@ -1,0 +1,121 @@
+"""The metrics that several types report. A type lists its own in its `__about__`."""
+
+from actorsim.model.about import Metric
+
+ARRIVED = Metric("arrived", "count", "Customers who came", show_kinds=False)
+SERVED = Metric("served", "count", "Customers who were served and have left", better="more")
+PASSED = Metric("count", "count", "Customers who passed")
+REJECTED = Metric(
+    "rejected",
+    "count",
+    "Customers who found no room",
+    better="less",
+    show="unless zero",
+    show_kinds=False,
+)
+BALKED = Metric(
+    "balked",
+    "count",
+    "Customers who chose not to join",
+    better="less",
+    show="unless zero",
+    show_kinds=False,
+)
+RENEGED = Metric(
+    "reneged",
+    "count",
+    "Customers whose patience ran out",
+    better="less",
+    show="unless zero",
+    show_kinds=False,
+)
+INSIDE = Metric(
+    "inside", "count", "Customers still there at the end", show="unless zero", show_kinds=False
+)
+LOSS = Metric(
+    "loss",
+    "ratio",
+    "The share of arrivals who were rejected",
+    unit="of arrivals",
+    ratio_of=("rejected", "arrived"),
+    headline=4,
+    better="less",
+    show="unless zero",
+)
+ABANDONMENT = Metric(
+    "abandonment",
+    "ratio",
+    "The share of arrivals who reneged",
+    unit="of arrivals",
+    ratio_of=("reneged", "arrived"),
+    headline=5,
+    better="less",
+    show="unless zero",
+)
+THROUGHPUT = Metric(
+    "throughput",
+    "ratio",
+    "Customers served per unit of time",
+    unit="per time",
+    better="more",
+    show_kinds=False,
+)
+UTILISATION = Metric(
+    "utilisation", "ratio", "Time serving over time staffed", unit="of the time", headline=3
+)
+WAIT = Metric(
+    "wait",
+    "tally",
+    "Time in line",
+    unit="time",
+    headline=2,
+    better="less",
+    show_also=("p95", "max"),
+    plot="first",
+)
+RENEGED_WAIT = Metric(
+    "reneged_wait",
+    "tally",
+    "Time in line of those who reneged",
+    unit="time",
+    show="unless zero",
+    show_kinds=False,
+    plot="never",
+)
+SOJOURN = Metric(
+    "sojourn", "tally", "Time from arriving to leaving", unit="time", better="less", plot="first"
+)
+BLOCKED = Metric(
+    "blocked",
+    "tally",
+    "Time from the end of service to leaving",
+    unit="time",
+    better="less",
+    show="unless zero",
+    show_kinds=False,
+    plot="never",
+)
+BUSY_PERIOD = Metric(
+    "busy_period",
+    "tally",
+    "Time from an arrival at the empty node until it is empty again",
+    unit="time",
+    show="on request",
+    plot="never",
+)
+QUEUE_LENGTH = Metric(
+    "queue_length",
+    "level",
+    "Customers waiting",
+    unit="customers",
+    better="less",
+    show_kinds=False,
+    show_also="max",
+    plot="first",
+)
+IN_SYSTEM = Metric(
+    "in_system", "level", "Customers in the node", unit="customers", show_kinds=False, plot="first"
+)
+HELD_BACK = Metric("held_back", "level", "Customers who wait upstream for room here", better="less")
+BREAKDOWNS = Metric("breakdowns", "count", "Failures of a server", better="less")
+DOWN = Metric("down", "level", "Servers that are broken", better="less", plot="never")
