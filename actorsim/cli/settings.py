@@ -7,68 +7,42 @@ from typing import Any
 import click
 
 from actorsim.errors import InputError
+from actorsim.experiment.settings import SETTINGS, Setting
 
 Command = Callable[..., None]
 
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "--until": {"metavar": "TIME", "help": "The length of a replication."},
-    "--customers": {"metavar": "N", "help": "End a replication when N customers have left."},
-    "--warmup": {"metavar": "TIME", "help": 'When statistics begin; "auto" lets pilots choose.'},
-    "--drain/--no-drain": {"default": None, "help": "Serve those still inside at the end."},
-    "--replications": {"metavar": "N", "help": "How many; with --precision, the least."},
-    "--batches": {"metavar": "N", "help": "Make one long run, and cut it into N batches."},
-    "--precision": {
-        "metavar": "METRIC=5%",
-        "multiple": True,
-        "help": "Add replications until the half-width is this share, or this amount.",
-    },
-    "--max-replications": {"metavar": "N", "help": "The budget for --precision (10,000)."},
-    "--seed": {"metavar": "N", "help": "Choose other random numbers (1)."},
-    "--confidence": {"metavar": "LEVEL", "help": "The level of the intervals (0.95)."},
-    "--resolution": {"metavar": "TIME", "help": "Times are rounded to this (1e-9)."},
-    "--scheduler": {"metavar": "NAME", "help": "compiled, heapdict or single."},
-    "--sweep": {
-        "metavar": "NAME=A,B,C",
-        "multiple": True,
-        "help": "Run each value of a parameter or NODE.KEY. Repeat for all combinations.",
-    },
-    "--metric": {
-        "metavar": "NAME",
-        "multiple": True,
-        "help": "Show and compare this metric; * is a wildcard. May be repeated.",
-    },
-    "--baseline": {
-        "metavar": "POINT",
-        "help": "Compare with NAME=VALUE,... or with the first (default), lowest or highest.",
-    },
-}
-_NUMBERS = (
-    *("until", "customers", "warmup", "replications", "batches", "max_replications"),
-    *("seed", "confidence", "resolution"),
-)
-
 
 def setting_options(function: Command) -> Command:
-    """Add the options, and pass those that were given on as the dict `settings`."""
-    names = [flag.partition("/")[0][2:].replace("-", "_") for flag in _OPTIONS]
+    """Add an option for each run setting, and pass those given on as the dict `settings`."""
 
     @functools.wraps(function)
     def with_settings(*args: Any, **options: Any) -> None:
-        given = {name: options.pop(name) for name in names}
-        settings = {name: value for name, value in given.items() if value not in (None, ())}
-        for name in settings.keys() & _NUMBERS:
-            settings[name] = number_or_text(settings[name])
-        if "metric" in settings:
-            settings["metrics"] = [name for text in settings.pop("metric") for name in _split(text)]
+        given = {name: options.pop(name) for name in SETTINGS}
+        settings = {
+            name: number_or_text(value) if isinstance(value, str) else value
+            for name, value in given.items()
+            if value not in (None, ())
+        }
+        if "metrics" in settings:
+            settings["metrics"] = [name for text in given["metrics"] for name in _split(text)]
         if "sweep" in settings:
-            settings["sweep"] = _axes(settings["sweep"], options.get("assignments", ()))
-        if "=" in settings.get("baseline", ""):
-            settings["baseline"] = _point(settings["baseline"])
+            settings["sweep"] = _axes(given["sweep"], options.get("assignments", ()))
+        if "=" in (given["baseline"] or ""):
+            settings["baseline"] = _point(given["baseline"])
         function(*args, settings=settings, **options)
 
-    for flag, details in reversed(_OPTIONS.items()):
-        click.option(flag, **details)(with_settings)
+    for name, setting in reversed(SETTINGS.items()):
+        _option(name, setting)(with_settings)
     return with_settings
+
+
+def _option(name: str, setting: Setting) -> Callable[[Command], Command]:
+    word = (setting.option or name).replace("_", "-")
+    if setting.metavar is None:
+        return click.option(f"--{word}/--no-{word}", name, default=None, help=setting.help)
+    return click.option(
+        f"--{word}", name, metavar=setting.metavar, multiple=setting.repeated, help=setting.help
+    )
 
 
 def number_or_text(text: str) -> float | str:

@@ -155,10 +155,10 @@ def _store(
     from actorsim.experiment.workers.worker import versions
 
     # What is shown may change, since every figure is stored.
-    deciding = [attrs.evolve(each.settings, metrics=(), baseline="first") for each in designs]
+    deciding = [each.settings.deciding() for each in designs]
     identity = {
         "versions": versions(),
-        "settings": attrs.evolve(settings, metrics=(), baseline="first").plain(),
+        "settings": settings.deciding().plain(),
         "model": digest([[each.blueprint.nodes for each in designs], deciding]),
     }
     with contextlib.closing(ResultFolder(folder, identity)) as store:

@@ -31,11 +31,36 @@ def _real(value: object) -> float:
         return math.nan
 
 
-def _field(default: object, convert: Callable[[Any, str], object]) -> Any:
+@attrs.frozen
+class Setting:
+    """What is declared of a run setting, beside its default and its check."""
+
+    help: str
+    metavar: str | None
+    """What stands for the value in `--help`. None makes it a pair of flags: --drain/--no-drain."""
+    option: str | None = None
+    """The name on the command line, where it is not the setting's own."""
+    repeated: bool = False
+    """Whether the option may be given several times, which makes a list."""
+    display_only: bool = False
+    """Whether it changes only what is shown, so that a stored run resumes with another value."""
+
+
+def _setting(
+    default: object,
+    convert: Callable[[Any, str], object],
+    metavar: str | None,
+    help: str,
+    **more: Any,
+) -> Any:
     def converter(value: object, field: Any) -> object:
         return None if value is None and default is None else convert(value, field.name)
 
-    return attrs.field(default=default, converter=attrs.Converter(converter, takes_field=True))
+    return attrs.field(
+        default=default,
+        converter=attrs.Converter(converter, takes_field=True),
+        metadata={"setting": Setting(help, metavar, **more)},
+    )
 
 
 def _whole(least: int, most: int) -> Callable[[Any, str], int]:
@@ -163,23 +188,62 @@ def _baseline(value: object, name: str) -> dict[str, object] | str:
 
 @attrs.frozen(kw_only=True)
 class Settings:
-    """What to run, and which figures to show. docs/experiments.md describes each setting."""
+    """What to run, and which figures to show.
 
-    until: float | None = _field(None, _positive)
-    customers: int | None = _field(None, _whole(1, 10**15))
-    warmup: float | Literal["auto"] = _field(0.0, _warmup)
-    drain: bool = _field(False, _flag)
-    replications: int = _field(1, _whole(1, MOST_REPLICATIONS))
-    batches: int | None = _field(None, _whole(2, 10_000))
-    precision: Mapping[str, Precision] = _field({}, _precision)
-    max_replications: int | None = _field(None, _whole(2, MOST_REPLICATIONS))
-    seed: int = _field(1, _whole(0, 2**64 - 1))
-    confidence: float = _field(0.95, _confidence)
-    resolution: float = _field(1e-9, _positive)
-    scheduler: str | None = _field(None, _text)
-    sweep: Mapping[str, tuple[object, ...]] = _field({}, _sweep)
-    metrics: tuple[str, ...] = _field((), _texts)
-    baseline: Mapping[str, object] | str = _field("first", _baseline)
+    A field here is at once an argument of `run`, a key of [run] and an option of `actorsim run`.
+    """
+
+    until: float | None = _setting(None, _positive, "TIME", "The length of a replication.")
+    customers: int | None = _setting(
+        None, _whole(1, 10**15), "N", "End a replication when N customers have left."
+    )
+    warmup: float | Literal["auto"] = _setting(
+        0.0, _warmup, "TIME", 'When statistics begin; "auto" lets pilots choose.'
+    )
+    drain: bool = _setting(False, _flag, None, "Serve those still inside at the end.")
+    replications: int = _setting(
+        1, _whole(1, MOST_REPLICATIONS), "N", "How many; with --precision, the least."
+    )
+    batches: int | None = _setting(
+        None, _whole(2, 10_000), "N", "Make one long run, and cut it into N batches."
+    )
+    precision: Mapping[str, Precision] = _setting(
+        {},
+        _precision,
+        "METRIC=5%",
+        "Add replications until the half-width is this share, or this amount.",
+        repeated=True,
+    )
+    max_replications: int | None = _setting(
+        None, _whole(2, MOST_REPLICATIONS), "N", "The budget for --precision (10,000)."
+    )
+    seed: int = _setting(1, _whole(0, 2**64 - 1), "N", "Choose other random numbers (1).")
+    confidence: float = _setting(0.95, _confidence, "LEVEL", "The level of the intervals (0.95).")
+    resolution: float = _setting(1e-9, _positive, "TIME", "Times are rounded to this (1e-9).")
+    scheduler: str | None = _setting(None, _text, "NAME", "compiled, heapdict or single.")
+    sweep: Mapping[str, tuple[object, ...]] = _setting(
+        {},
+        _sweep,
+        "NAME=A,B,C",
+        "Run each value of a parameter or NODE.KEY. Repeat for all combinations.",
+        repeated=True,
+    )
+    metrics: tuple[str, ...] = _setting(
+        (),
+        _texts,
+        "NAME",
+        "Show and compare this metric; * is a wildcard. May be repeated.",
+        option="metric",
+        repeated=True,
+        display_only=True,
+    )
+    baseline: Mapping[str, object] | str = _setting(
+        "first",
+        _baseline,
+        "POINT",
+        "Compare with NAME=VALUE,... or with the first (default), lowest or highest.",
+        display_only=True,
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.until is None:
@@ -219,8 +283,8 @@ class Settings:
         merged: dict[str, Any] = {}
         for layer in layers:
             for name in layer:
-                if name not in NAMES:
-                    advice = suggest(name, (*NAMES, "jobs", "out"))
+                if name not in SETTINGS:
+                    advice = suggest(name, (*SETTINGS, "jobs", "out"))
                     raise InputError(f'there is no run setting "{name}". {advice}')
                 # Asking for another method of getting an interval puts the earlier one aside.
                 if layer[name] and not (name == "replications" and layer[name] == 1):
@@ -235,6 +299,12 @@ class Settings:
         table["precision"] = {name: str(goal) for name, goal in self.precision.items()}
         return {name: plain(value) for name, value in table.items()}
 
+    def deciding(self) -> "Settings":
+        """Return the settings that decide what a replication gives; the others are at default."""
+        shown = [name for name, setting in SETTINGS.items() if setting.display_only]
+        fields = attrs.fields_dict(Settings)
+        return attrs.evolve(self, **{name: fields[name].default for name in shown})
+
     @property
     def most(self) -> int:
         """The number of replications that is never exceeded."""
@@ -248,7 +318,9 @@ class Settings:
         return min(self.most, max(self.replications, stopping.LEAST))
 
 
-NAMES = tuple(attrs.fields_dict(Settings))
+SETTINGS: dict[str, Setting] = {
+    field.name: field.metadata["setting"] for field in attrs.fields(Settings)
+}
 
 _DISPLACES = {
     "batches": ("replications", "precision", "max_replications"),

@@ -221,3 +221,12 @@ def test_run_that_fills_the_disk_says_so_and_resumes(run):
     assert "replications.log" in full.stderr
     assert "the same run resumes" in full.stderr
     assert run(*words).out == run("--replications", "60", "--json").out
+
+
+def test_every_setting_is_an_option_and_is_in_the_manual():
+    from actorsim.cli.run import command
+    from actorsim.experiment.settings import SETTINGS
+
+    manual = (Path(__file__).parents[2] / "docs" / "experiments.md").read_text(encoding="utf-8")
+    assert set(SETTINGS) <= {option.name for option in command.params}
+    assert [name for name in SETTINGS if f"| `{name}` |" not in manual] == []
