@@ -9,6 +9,7 @@ from typing import Any, Literal
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.model.annotations import options_of
 from actorsim.stats import stopping
 from actorsim.stats.stopping import Precision
 
@@ -321,6 +322,12 @@ class Settings:
 SETTINGS: dict[str, Setting] = {
     field.name: field.metadata["setting"] for field in attrs.fields(Settings)
 }
+NUMERIC_SETTINGS = frozenset(
+    field.name
+    for field in attrs.fields(Settings)
+    if {int, float, bool}.intersection(options_of(field.type))
+)
+"""In [run], text under these keys is an expression. Under any other it is a word."""
 
 _DISPLACES = {
     "batches": ("replications", "precision", "max_replications"),

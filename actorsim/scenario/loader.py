@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.experiment.settings import NUMERIC_SETTINGS
 from actorsim.files import StrPath
 from actorsim.kernel import Limits
 from actorsim.model.distributions import FUNCTIONS
@@ -21,12 +22,6 @@ from actorsim.scenario.parameters import Parameters
 
 if TYPE_CHECKING:
     from actorsim.experiment import Result
-
-# In [run] these are expressions. A string under any other key is a word, such as a scheduler.
-_NUMERIC_SETTINGS = (
-    *("until", "warmup", "drain", "replications", "seed", "confidence", "resolution"),
-    *("batches", "customers", "max_replications"),
-)
 
 
 @attrs.frozen
@@ -165,7 +160,7 @@ def _settings(table: Mapping[str, Any], parameters: Parameters) -> dict[str, Any
         key = written.casefold()
         if key in settings:
             raise InputError(f"[run] has {key} twice, in different letter case")
-        if key in _NUMERIC_SETTINGS and isinstance(value, str):
+        if key in NUMERIC_SETTINGS and isinstance(value, str):
             with located(f"[run] {key}:"):
                 value = "auto" if value.casefold() == "auto" else parameters.evaluate(value)
         settings[key] = value
