@@ -1,5 +1,6 @@
 """The workloads in actorsim, with the default statistics on. Set-up and summary are timed too."""
 
+import tempfile
 from collections import deque
 from pathlib import Path
 
@@ -7,9 +8,24 @@ import attrs
 import workloads as w
 from actorsim.library import JacksonNetwork
 
-from actorsim import Duration, Generator, Network, Process, Queue, Simulation, exponential, load, on
+from actorsim import (
+    Duration,
+    Generator,
+    Network,
+    Pool,
+    Port,
+    Process,
+    Queue,
+    Sequential,
+    Simulation,
+    Tracer,
+    exponential,
+    load,
+    on,
+)
 
-SCENARIOS = Path(__file__).parents[2] / "scenarios"
+HERE = Path(__file__).parent
+SCENARIOS = HERE.parents[1] / "scenarios"
 
 
 def measure(net, until, seed, answer, done=".served"):
@@ -108,3 +124,95 @@ def sensors(messages, seed):
         return figures["gateway.received"] / (figures["gateway.received"] + figures["gateway.lost"])
 
     return measure(net, messages * w.SLEEP / w.SENSORS, seed, received, (".received", ".lost"))
+
+
+@attrs.define
+class Visitor(Sequential):
+    server: Port
+    work: float
+
+    def run(self):
+        came = self.now
+        yield self.acquire(self.server, 1)
+        self.record("wait", self.now - came)
+        yield self.hold(self.work)
+        self.release(self.server)
+
+
+@attrs.define
+class Door(Sequential):
+    gap: Duration
+    service: Duration
+    server: Port
+
+    def run(self):
+        while True:
+            yield self.hold(self.gap)
+            self.spawn(Visitor(self.server, self.draw(self.service)))
+            self.increment("visitors")
+
+
+def process_for_each_customer(services, seed):
+    net = Network()
+    net.add("door", Door(exponential(mean=1), exponential(mean=w.SERVICE), "server"))
+    net.add("server", Pool(size=1))
+    return measure(net, services, seed, lambda m: m["door.wait.mean"], ".visitors")
+
+
+def shared_nurses(services, seed):
+    def wait(figures):
+        waited = sum(figures[f"{room}.wait.mean"] * figures[f"{room}.served"] for room in "ab")
+        return waited / (figures["a.served"] + figures["b.served"])
+
+    net = load(HERE / "shared_nurses.toml").network
+    return measure(net, services / 0.2, seed, wait, ("a.served", "b.served"))
+
+
+def experiment(path, replications, days, stations, seed):
+    """Time a whole experiment in one process, up to its printed table."""
+    scenario, results = load(path), []
+
+    def run():
+        results.append(scenario.run(replications=max(2, round(replications)), seed=seed, jobs=1))
+        str(results[0])
+
+    seconds = w.timed(run)
+    served = [results[0][f"{station}.served"] for station in stations]
+    total = sum(sum(each.values) for each in served)
+    return w.Run(total, seconds, sum(each.mean for each in served) / days)
+
+
+def bank(services, seed):
+    return experiment(SCENARIOS / "bank.toml", services / w.BANK_SERVICES, 1, ["clerks"], seed)
+
+
+def unbroken_bank(services, seed):
+    net = load(SCENARIOS / "bank.toml").network
+    return measure(net, services, seed, lambda m: m["clerks.served"] * w.BANK_DAY / services)
+
+
+def clinic(services, seed):
+    stations = ["triage", "registration", "examination", "treatment", "stabilising", "surgery"]
+    return experiment(HERE / "clinic.toml", services / w.CLINIC_SERVICES, 1, stations, seed)
+
+
+def emergency_department(services, seed):
+    stations = ["triage", "doctors", "xray", "observation"]
+    months = services / (30 * w.EMERGENCY_SERVICES)
+    return experiment(SCENARIOS / "emergency_department.toml", months, 30, stations, seed)
+
+
+def traced_line(signals, seed):
+    """Trace a line of ten to a file. This one counts signals, not services."""
+    net = line_network(10)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "run.jsonl")
+
+        def run():
+            with Tracer(path) as tracer:
+                Simulation(net, seed, observers=[tracer]).complete(signals / 21)
+
+        seconds = w.timed(run)
+        with open(path, "rb") as file:
+            written = sum(row.startswith(b'{"event": "signal"') for row in file)
+    return w.Run(written, seconds, written / signals)

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import ours
@@ -45,28 +44,10 @@ def uncompiled_line(stages, services, seed):
         return w.Run(*elsewhere(f"ours.line({stages}, {services}, {seed})", folder)[:3])
 
 
-def short_replications(rounds):
-    """Set 10,000 days of the bank against their `complete` calls, and against one run as long."""
-    bank = load(ours.SCENARIOS / "bank.toml")
-    bank.run(replications=2)
-
-    def shares():
-        whole = w.timed(lambda: str(bank.run(replications=10_000, jobs=1)))
-        days = (Simulation(bank.network, replication=number) for number in range(1, 10_001))
-        running = sum(w.timed(partial(day.complete, 420, drain=True)) for day in days)
-        unbroken = w.timed(lambda: Simulation(bank.network).run(420 * 10_000))
-        return whole, 1 - running / whole, 1 - unbroken / whole
-
-    runs = [shares() for _ in range(rounds)]
-    whole, outside, beyond = map(statistics.median, zip(*runs, strict=True))
-    return f"{outside:.0%} of {whole:.1f} s ({beyond:.0%} beyond one unbroken run)"
-
-
 def replicate(hundreds):
     bank = load(ours.SCENARIOS / "bank.toml")
-    return [
-        sum(bank.run(replications=100, seed=seed)["exit.count"].mean for seed in range(hundreds))
-    ]
+    runs = (bank.run(replications=100, seed=seed, jobs=1) for seed in range(hundreds))
+    return [sum(run["exit.count"].mean for run in runs)]
 
 
 def more_replications(rounds):
@@ -121,6 +102,11 @@ def long_line(rounds):
     return f"{cost(100_000) / cost(100):.1f}×"
 
 
+def tracing(rounds):
+    runs = [ours.traced_line(500_000, seed) for seed in range(1, rounds + 1)]
+    return f"{statistics.median(run.services / run.seconds for run in runs) / 1e6:.2f} million"
+
+
 def start_up(rounds):
     def wall(*arguments):
         began = time.perf_counter()
@@ -137,7 +123,7 @@ def start_up(rounds):
 
 
 ROWS = {
-    "10,000 days of the bank: set-up and summary": short_replications,
+    "a line of 10 with `--trace`: signals a second": tracing,
     "10,000 queues against 100: time a service": many_queues,
     "100,000 queues: building": huge_network,
     "a run ten times as long: peak memory": longer_run,

@@ -4,8 +4,6 @@ import math
 import time
 from typing import NamedTuple
 
-import numpy as np
-
 
 class Run(NamedTuple):
     services: float
@@ -45,9 +43,22 @@ SENSORS = 10_000
 SLEEP = 20_000
 RECEIVED = math.exp(-2 * SENSORS / SLEEP)
 
+# Shared nurses: two rooms on one pool of three are M/M/3 at load 2/3. The answer is the mean wait.
+NURSES_WAIT = 40 / 9
+
+# Days of a model: the answer is the services a day, from the rates and the routes in its file.
+BANK_DAY = BANK_SERVICES = 420
+CLINIC_SERVICES = 200 * (0.15 * 3 + 0.85 * 3.6)
+EMERGENCY_SERVICES = 128 * (0.92 + 1 + 0.35 + 1)
+
+# One replication of busy_queue.toml.
+BUSY_UNTIL, BUSY_WARMUP = 100_000, 2_000
+
 
 def blocking_throughput():
     """Solve the line's Markov chain. A state has each node's count, and if it is blocked."""
+    import numpy as np  # PyPy reads this file too, and has no NumPy
+
     full = ROOM + 1
 
     def leave(counts, blocked, node):
