@@ -5,12 +5,12 @@ import sys
 import types
 import typing
 from collections import abc
-from typing import Annotated, Any, ClassVar, NamedTuple, Union, get_args, get_origin
+from typing import Any, ClassVar, NamedTuple, Union, get_args, get_origin
 
 import attrs
 
 from actorsim.model import declarations
-from actorsim.model.declarations import PORT, is_shipped, shipped_base
+from actorsim.model.declarations import PORT, Meaning, is_shipped, shipped_base
 from actorsim.model.distributions import Distribution
 
 LISTS = (list, tuple, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection)
@@ -66,10 +66,15 @@ def declares_fields(cls: type) -> bool:
     return not all(map(is_class_variable, inspect.get_annotations(cls).values()))
 
 
+def meanings_in(kind: Any) -> list[Meaning]:
+    """List all that an annotation says its values, or those inside them, may be."""
+    if isinstance(kind, Meaning):
+        return [kind]
+    return [meaning for part in get_args(kind) for meaning in meanings_in(part)]
+
+
 def _has_port(kind: Any) -> bool:
-    if get_origin(kind) is Annotated and PORT in get_args(kind):
-        return True
-    return any(map(_has_port, get_args(kind)))
+    return PORT in meanings_in(kind)
 
 
 def _resolve(cls: type, field: "attrs.Attribute[Any]") -> Any:

@@ -10,9 +10,9 @@ import attrs
 
 from actorsim.kernel import Limits
 from actorsim.kernel.signal import stable_key
-from actorsim.network.moulds import Mould
 from actorsim.nodes import Process
-from actorsim.nodes.builtin import BuiltIn
+from actorsim.nodes.factory import ProcessFactory
+from actorsim.nodes.internals import blocks, relays
 
 
 @attrs.frozen(slots=False, eq=False, repr=False)
@@ -35,19 +35,19 @@ class Blueprint:
         return dict({id(each): (name, each) for name, each in self.nodes.items()}.values())
 
     @cached_property
-    def plan(self) -> list[tuple[str, int, Mould, bool, int]]:
-        """For each node: its name, key and mould, whether it can block, and its depth."""
+    def plan(self) -> list[tuple[str, int, ProcessFactory, bool, int]]:
+        """For each node: its name, key and factory, whether it can block, and its depth."""
         shared = set(map(id, self.shared))
         depths = self._depths() if self._blocking else {}
-        moulds: dict[int, Mould] = {}
+        factories: dict[int, ProcessFactory] = {}
         for name, template in self.nodes.items():
-            if id(template) not in moulds:
-                moulds[id(template)] = Mould(name, template, shared)
+            if id(template) not in factories:
+                factories[id(template)] = ProcessFactory(name, template, shared)
         return [
             (
                 name,
                 stable_key(name),
-                moulds[id(template)],
+                factories[id(template)],
                 name in self._blocking,
                 depths.get(name, 0),
             )
@@ -57,8 +57,10 @@ class Blueprint:
     @cached_property
     def may_deadlock(self) -> bool:
         """Whether nodes that block can wait for each other in a cycle."""
+        if not self._blocking:
+            return False
         graph: defaultdict[str, list[str]] = defaultdict(list)
-        for sender, _, receiver in self.edges if self._blocking else ():
+        for sender, _, receiver in self.edges:
             graph[receiver].append(sender)
         try:
             TopologicalSorter(graph).prepare()
@@ -73,13 +75,14 @@ class Blueprint:
 
     @cached_property
     def _blocking(self) -> set[str]:
-        built_in = {name: t for name, t in self.nodes.items() if isinstance(t, BuiltIn)}
-        found = {name for name, template in built_in.items() if template._blocks()}
-        relays = defaultdict(list)
-        for sender, _, receiver in self.edges if found else ():
-            if sender in built_in and built_in[sender]._relays:
-                relays[receiver].append(sender)
-        return set(reached(found, relays))
+        found = {name for name, template in self.nodes.items() if blocks(template)}
+        if not found:
+            return found
+        before = defaultdict(list)
+        for sender, _, receiver in self.edges:
+            if relays(self.nodes[sender]):
+                before[receiver].append(sender)
+        return set(reached(found, before))
 
     def _depths(self) -> dict[str, int]:
         """Number the nodes so that each comes after those downstream of it, cycles aside."""

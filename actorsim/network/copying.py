@@ -9,6 +9,7 @@ from actorsim.errors import SimulationError
 from actorsim.kernel import Observer
 from actorsim.kernel.observer import overrides
 from actorsim.model.state import captives
+from actorsim.nodes.internals import set_values, values_of
 from actorsim.nodes.process import blank
 
 S = TypeVar("S")
@@ -44,7 +45,7 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
         twin = memo[id(node.process)]
         twin._bind(memo[id(node)])
         try:
-            twin._fill(copy.deepcopy(node.process._values(), memo))
+            set_values(twin, copy.deepcopy(values_of(node.process), memo))
         except TypeError as error:
             raise SimulationError(f"the state of {node.name} can't be copied: {error}") from None
     for part in parts:

@@ -9,13 +9,15 @@ import attrs
 from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
 from actorsim.model.annotations import declares_fields, fields_of
-from actorsim.model.declarations import Wire, names_in
+from actorsim.model.declarations import Wire, is_shipped, names_in
 from actorsim.model.state import captives, is_immutable
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.composite import Composite
-from actorsim.network.moulds import GIVEN, NoCollection
+from actorsim.network.garbage import PausedCollector
 from actorsim.network.wiring import check_wiring
-from actorsim.nodes import BUILT_IN, Process
+from actorsim.nodes import Process
+from actorsim.nodes.factory import GIVEN
+from actorsim.nodes.internals import set_values, values_of
 
 if TYPE_CHECKING:
     from actorsim.network.network import Entry, Network
@@ -28,7 +30,7 @@ def expand(network: "Network", limits: Limits) -> Blueprint:
     if not network._entries:
         raise InputError("the network has no nodes")
     expansion = _Expansion(limits)
-    with NoCollection():
+    with PausedCollector():
         expansion.unfold(network, "", ())
         blueprint = expansion.finish()
         check_wiring(blueprint)
@@ -70,9 +72,9 @@ class _Expansion:
         for name, template in self.nodes.items():
             if id(template) not in resolved:
                 resolved[id(template)] = self._resolve(name, template)
-                if type(template) not in BUILT_IN:
+                if not is_shipped(type(template)):
                     _check_references(name, self.given[id(template)], added)
-                    resolved[id(template)][0]._fill({GIVEN: self.given[id(template)]})
+                    set_values(resolved[id(template)][0], {GIVEN: self.given[id(template)]})
             self._foresee_wires(len(edges) + len(resolved[id(template)][1]), f"[nodes.{name}] ")
             edges += [(name, port, target) for port, target in resolved[id(template)][1]]
         nodes = {name: resolved[id(template)][0] for name, template in self.nodes.items()}
@@ -129,7 +131,9 @@ class _Expansion:
         wire.parts = tuple(next(last) for _ in range(len(self.nodes) - first))[::-1]
 
     def _note_owner(self, entry: "Entry", is_part: bool) -> None:
-        for field in () if type(entry.template) in BUILT_IN else fields_of(type(entry.template)):
+        if is_shipped(type(entry.template)):
+            return
+        for field in fields_of(type(entry.template)):
             value = getattr(entry.template, field.name)
             # Parts are often evolved from one template, which would share its private state.
             private = is_part and isinstance(field.default, attrs.Factory)  # type: ignore[arg-type]
@@ -145,7 +149,7 @@ class _Expansion:
                     value = self._follow(getattr(template, field.name))
                 except InputError as error:
                     raise InputError(f"[nodes.{name}] {field.key}: {error}") from None
-                twin._fill({field.name: value})
+                set_values(twin, {field.name: value})
                 wires += [
                     (field.key, str(target)) for target in names_in(value) if target in self.nodes
                 ]
@@ -196,7 +200,7 @@ class _Expansion:
 
 
 def _check_references(name: str, given: Process, added: set[int]) -> None:
-    values = given._values()
+    values = values_of(given)
     own = {id(given), *(id(value) for value in values.values() if not is_immutable(value))}
     for key, value in values.items():
         listed = value.values() if isinstance(value, dict) else value

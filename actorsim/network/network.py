@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import actorsim
 from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
 from actorsim.model.annotations import fields_of
@@ -93,9 +94,7 @@ class Network:
 
     def run(self, **settings: Any) -> "Result":
         """Run an experiment. The settings are those of `actorsim.run`."""
-        from actorsim.experiment import run
-
-        return run(self, **settings)
+        return actorsim.run(self, **settings)
 
     def __repr__(self) -> str:
         names = [*list(self._entries)[:10], *(["..."] if len(self._entries) > 10 else [])]

@@ -5,6 +5,7 @@ from typing import Any
 from actorsim.errors import SimulationError
 from actorsim.model.annotations import fields_of
 from actorsim.model.declarations import shipped_base
+from actorsim.nodes.internals import values_of
 from actorsim.parts.world import World
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.tally import Tally
@@ -73,7 +74,7 @@ def state(node: Any) -> dict[str, Any]:
     ports = {field.name for field in fields_of(type(process)) if field.port}
     fields = {
         name: value
-        for name, value in process._values().items()
+        for name, value in values_of(process).items()
         if name not in inherited | ports and not hasattr(value, "sample")
     }
     return {**levels, **node.state(), **fields}

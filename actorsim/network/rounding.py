@@ -3,24 +3,16 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from itertools import islice
 from typing import Any
 
 from actorsim.errors import InputError
+from actorsim.model.annotations import fields_of, meanings_in
+from actorsim.model.declarations import shipped_base
 from actorsim.model.distributions import Distribution
 from actorsim.network.blueprint import Blueprint
-from actorsim.nodes import Generator
-
-_DURATIONS = (
-    "interarrival",
-    "service",
-    "delay",
-    "interval",
-    "patience",
-    "uptime",
-    "repair",
-    "timeout",
-)
+from actorsim.nodes.internals import is_built_in
 
 
 def lost_ties(blueprint: Blueprint, resolution: float, end: float) -> str | None:
@@ -53,18 +45,30 @@ def lost_ties(blueprint: Blueprint, resolution: float, end: float) -> str | None
 
 def _listed_times(blueprint: Blueprint) -> Iterator[float]:
     for template in blueprint.templates.values():
-        for _, distribution in _durations(template) if template._built_in else ():
+        for _, distribution in _durations(template):
             if len(distribution.outcomes or ()) <= 20:  # more are data, where ties are chance
                 yield from (time for time in distribution.outcomes or () if 0 < time < math.inf)
 
 
 def _durations(template: Any) -> Iterator[tuple[str, Distribution]]:
-    for key in _DURATIONS:
-        value = getattr(template, key, None)
-        if value is not None:
-            for each in value.values() if isinstance(value, dict) else [value]:
-                if isinstance(each, Distribution):
-                    yield key, each
+    """Yield the distributions of a built-in type's durations, those in tables too."""
+    for key in _keys(shipped_base(type(template)), "duration"):
+        values = [getattr(template, key)]
+        for value in values:
+            if isinstance(value, dict):
+                values += value.values()
+            elif isinstance(value, Distribution):
+                yield key, value
+
+
+@cache
+def _keys(cls: type, word: str) -> list[str]:
+    """List the parameters that hold durations, or rates."""
+    return [
+        field.name
+        for field in fields_of(cls)
+        if any(meaning.name.startswith(word) for meaning in meanings_in(field.kind))
+    ]
 
 
 def check_resolution(blueprint: Blueprint, resolution: float) -> None:
@@ -72,7 +76,7 @@ def check_resolution(blueprint: Blueprint, resolution: float) -> None:
     if resolution in blueprint.checked:
         return
     for name, template in blueprint.templates.items():
-        if template._built_in:
+        if is_built_in(template):
             for key, scale in _too_fine(template, resolution):
                 raise InputError(
                     f"[nodes.{name}] {key}: times of about {scale:.3g} are too small for "
@@ -88,9 +92,10 @@ def _too_fine(template: Any, resolution: float) -> Iterator[tuple[str, float]]:
             yield key, distribution.mean
     if 0 < (getattr(template, "cycle", None) or 0) < 10 * resolution:
         yield "cycle", template.cycle
-    for _, rate in (template.rates or ()) if isinstance(template, Generator) else ():
-        if rate * resolution > 0.1:
-            yield "rates", 1 / rate
+    for key in _keys(shipped_base(type(template)), "rate"):
+        for _, rate in getattr(template, key) or ():
+            if rate * resolution > 0.1:
+                yield key, 1 / rate
 
 
 def _distorted(distribution: Distribution, resolution: float) -> bool:

@@ -14,10 +14,11 @@ from actorsim.network import readings
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.copying import copy_simulation
 from actorsim.network.ending import Watchdog, final_checks
-from actorsim.network.moulds import NoCollection
+from actorsim.network.garbage import PausedCollector
 from actorsim.network.network import Network
 from actorsim.network.rounding import check_resolution, lost_ties
 from actorsim.network.wiring import check_ends
+from actorsim.nodes.internals import is_built_in
 from actorsim.parts.world import World
 
 
@@ -60,10 +61,10 @@ class Simulation:
         world.may_deadlock = blueprint.may_deadlock
         world.visit_observers = [each for each in observers if overrides(each, "visited")] or None
         shared: dict[int, Any] = {}
-        with NoCollection():
+        with PausedCollector():
             nodes = [
-                mould.core(world, name, key, mould.cast(shared), may_block, depth)
-                for name, key, mould, may_block, depth in blueprint.plan
+                factory.core(world, name, key, factory.make(shared), may_block, depth)
+                for name, key, factory, may_block, depth in blueprint.plan
             ]
             world.nodes.extend(nodes)
             for node in nodes:
@@ -239,7 +240,7 @@ class Simulation:
             raise SimulationError("this simulation has finished, so it can't go on")
 
     def _has_custom(self) -> bool:
-        return not all(node.process._built_in for node in self._world.nodes)
+        return not all(is_built_in(node.process) for node in self._world.nodes)
 
     def _advance(self, end: float, open_ended: bool) -> None:
         kernel = self._kernel

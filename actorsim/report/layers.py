@@ -16,7 +16,7 @@ _LABEL_HEIGHT = 26
 
 
 class Stretch(NamedTuple):
-    """A level part of a wire. Curves join one to the next."""
+    """A level part of an arrow. Curves join one to the next."""
 
     start: float
     end: float
@@ -26,7 +26,7 @@ class Stretch(NamedTuple):
 
 @attrs.define(eq=False)
 class Item:
-    """A rectangle to be placed, or, with no size, a place that a wire passes."""
+    """A rectangle to be placed, or, with no size, a place that an arrow passes."""
 
     width: float = 0
     height: float = 0
@@ -43,7 +43,7 @@ class Item:
 
 @attrs.frozen
 class _Tie:
-    """A neighbour in the next column, and how far below it an item would lie for a level wire."""
+    """A neighbour in the next column, and how far below it an item would lie for a level arrow."""
 
     item: Item
     offset: float
@@ -51,7 +51,7 @@ class _Tie:
 
 
 @attrs.define(eq=False)
-class Wire:
+class Arrow:
     """Leaves the right side of `tail` and enters the left side of `head`."""
 
     tail: Item
@@ -67,10 +67,10 @@ class Wire:
     label: Spot = (0, 0)
 
 
-def arrange(items: Sequence[Item], wires: Sequence[Wire]) -> tuple[float, float]:
-    """Place items and route wires, and return the width and height that they take."""
-    _assign_columns(items, wires)
-    stops = {wire: _stops(wire) for wire in wires}
+def arrange(items: Sequence[Item], arrows: Sequence[Arrow]) -> tuple[float, float]:
+    """Place items and route arrows, and return the width and height that they take."""
+    _assign_columns(items, arrows)
+    stops = {arrow: _stops(arrow) for arrow in arrows}
     everything = [*items, *(stop for each in stops.values() for stop in each)]
     columns: list[list[Item]] = [[] for _ in range(max(item.column for item in everything) + 1)]
     for item in everything:
@@ -81,22 +81,22 @@ def arrange(items: Sequence[Item], wires: Sequence[Wire]) -> tuple[float, float]
     top = min(item.y - item.height / 2 for item in everything)
     for item in everything:
         item.y -= top
-    spans = _space(columns, wires)
-    for wire in wires:
-        _route(wire, stops[wire], spans)
-    width = spans[-1][1] + _turning_room(wires, len(columns) - 1, tails=True)
+    spans = _space(columns, arrows)
+    for arrow in arrows:
+        _route(arrow, stops[arrow], spans)
+    width = spans[-1][1] + _turning_room(arrows, len(columns) - 1, tails=True)
     return width, max(item.y + item.height / 2 for item in everything)
 
 
-def _assign_columns(items: Sequence[Item], wires: Sequence[Wire]) -> None:
+def _assign_columns(items: Sequence[Item], arrows: Sequence[Arrow]) -> None:
     """Put items in even columns, which leaves the odd ones for labels."""
-    _mark_backward(items, wires)
+    _mark_backward(items, arrows)
     earlier: dict[Item, list[Item]] = {item: [] for item in items}
     later: dict[Item, list[Item]] = {item: [] for item in items}
-    for wire in wires:
-        if not wire.backward:
-            earlier[wire.head].append(wire.tail)
-            later[wire.tail].append(wire.head)
+    for arrow in arrows:
+        if not arrow.backward:
+            earlier[arrow.head].append(arrow.tail)
+            later[arrow.tail].append(arrow.head)
     first = 2 * any(item.side == "left" for item in items)
     order = list(TopologicalSorter(earlier).static_order())
     for item in order:
@@ -111,20 +111,20 @@ def _assign_columns(items: Sequence[Item], wires: Sequence[Wire]) -> None:
             item.column = min(other.column for other in later[item]) - 2
 
 
-def _mark_backward(items: Sequence[Item], wires: Sequence[Wire]) -> None:
-    """Break each loop at the wire that leads back to where a search from the sources has been."""
-    leaving: dict[Item, list[Wire]] = {item: [] for item in items}
-    for wire in wires:
-        leaving[wire.tail].append(wire)
-    entered = {wire.head for wire in wires if wire.head is not wire.tail}
+def _mark_backward(items: Sequence[Item], arrows: Sequence[Arrow]) -> None:
+    """Break each loop at the arrow that leads back to where a search from the sources has been."""
+    leaving: dict[Item, list[Arrow]] = {item: [] for item in items}
+    for arrow in arrows:
+        leaving[arrow.tail].append(arrow)
+    entered = {arrow.head for arrow in arrows if arrow.head is not arrow.tail}
     on_path: dict[Item, bool] = {}
 
     def visit(item: Item) -> None:
         on_path[item] = True
-        for wire in leaving[item]:
-            wire.backward = on_path.get(wire.head, False)
-            if wire.head not in on_path:
-                visit(wire.head)
+        for arrow in leaving[item]:
+            arrow.backward = on_path.get(arrow.head, False)
+            if arrow.head not in on_path:
+                visit(arrow.head)
         on_path[item] = False
 
     for item in sorted(items, key=entered.__contains__):
@@ -132,10 +132,10 @@ def _mark_backward(items: Sequence[Item], wires: Sequence[Wire]) -> None:
             visit(item)
 
 
-def _stops(wire: Wire) -> list[Item]:
-    """Give a wire a place in each column that it passes, from left to right."""
-    tail, head = wire.tail, wire.head
-    if wire.backward:
+def _stops(arrow: Arrow) -> list[Item]:
+    """Give an arrow a place in each column that it passes, from left to right."""
+    tail, head = arrow.tail, arrow.head
+    if arrow.backward:
         stops = [Item(column=column) for column in range(head.column, tail.column + 1)]
         # It has no end to pull it into place, so it follows the neighbours of its ends.
         stops[0].before += [attrs.evolve(tie, weight=_SLIGHT**2) for tie in head.before]
@@ -143,19 +143,19 @@ def _stops(wire: Wire) -> list[Item]:
         chain, weight = stops, _SLIGHT
     else:
         stops = [Item(column=column) for column in range(tail.column + 1, head.column)]
-        chain, weight = [tail, *stops, head], wire.weight / len(stops)
-    if wire.label_width:
-        holder = _label_stop(wire, stops)
-        holder.width, holder.height = wire.label_width, _LABEL_HEIGHT
+        chain, weight = [tail, *stops, head], arrow.weight / len(stops)
+    if arrow.label_width:
+        holder = _label_stop(arrow, stops)
+        holder.width, holder.height = arrow.label_width, _LABEL_HEIGHT
     for left, right in pairwise(chain):
-        offset = (wire.leaves if left is tail else 0) - (wire.enters if right is head else 0)
+        offset = (arrow.leaves if left is tail else 0) - (arrow.enters if right is head else 0)
         right.before.append(_Tie(left, offset, weight))
         left.after.append(_Tie(right, -offset, weight))
     return stops
 
 
-def _label_stop(wire: Wire, stops: Sequence[Item]) -> Item:
-    return stops[len(stops) // 2 if wire.backward else 0]
+def _label_stop(arrow: Arrow, stops: Sequence[Item]) -> Item:
+    return stops[len(stops) // 2 if arrow.backward else 0]
 
 
 def _untangle(columns: list[list[Item]]) -> None:
@@ -189,7 +189,7 @@ def _untangle(columns: list[list[Item]]) -> None:
 
 
 def _level(columns: Sequence[list[Item]]) -> None:
-    """Move items up and down, so that the wires that matter run level."""
+    """Move items up and down, so that the arrows that matter run level."""
     for column in columns:
         _pack(column, [(0.0, 1.0)] * len(column))
     for sweep in range(4 * _SWEEPS + 1):
@@ -236,13 +236,13 @@ def _distance(upper: Item, lower: Item) -> float:
     return (upper.height + lower.height) / 2 + gap
 
 
-def _straighten(columns: Sequence[list[Item]], stops: Mapping[Wire, Sequence[Item]]) -> None:
-    """Give all the stops of a wire one height if there is room, best that of one of its ends."""
+def _straighten(columns: Sequence[list[Item]], stops: Mapping[Arrow, Sequence[Item]]) -> None:
+    """Give all the stops of an arrow one height if there is room, best that of one of its ends."""
     pairs = [pair for column in columns for pair in pairwise(column)]
     above, below = {lower: upper for upper, lower in pairs}, dict(pairs)
     for sweep in range(2 * _SWEEPS):
-        for wire in list(stops)[:: -1 if sweep % 2 else 1]:
-            own = stops[wire]
+        for arrow in list(stops)[:: -1 if sweep % 2 else 1]:
+            own = stops[arrow]
             top = max(
                 (above[s].y + _distance(above[s], s) for s in own if s in above), default=-inf
             )
@@ -250,8 +250,8 @@ def _straighten(columns: Sequence[list[Item]], stops: Mapping[Wire, Sequence[Ite
                 (below[s].y - _distance(s, below[s]) for s in own if s in below), default=inf
             )
             if top <= bottom:
-                ends = [wire.head.y + wire.enters, wire.tail.y + wire.leaves]
-                if len(wire.head.before) > len(wire.tail.after):
+                ends = [arrow.head.y + arrow.enters, arrow.tail.y + arrow.leaves]
+                if len(arrow.head.before) > len(arrow.tail.after):
                     ends.reverse()
                 fitting = (end for end in ends if top <= end <= bottom)
                 height = next(fitting, min(max(ends[0], top), bottom))
@@ -259,8 +259,8 @@ def _straighten(columns: Sequence[list[Item]], stops: Mapping[Wire, Sequence[Ite
                     stop.y = height
 
 
-def _space(columns: Sequence[list[Item]], wires: Sequence[Wire]) -> list[Spot]:
-    """Return each column's left and right side, with more room where wires climb or turn."""
+def _space(columns: Sequence[list[Item]], arrows: Sequence[Arrow]) -> list[Spot]:
+    """Return each column's left and right side, with more room where arrows climb or turn."""
     spans, x = [], 0.0
     for number, column in enumerate(columns):
         climbs = [abs(tie.item.y + tie.offset - item.y) for item in column for tie in item.before]
@@ -269,8 +269,8 @@ def _space(columns: Sequence[list[Item]], wires: Sequence[Wire]) -> list[Spot]:
             room = max(room, 10 if number % 2 or column[0].side else 16)
         x += max(
             room,
-            _turning_room(wires, number, tails=False),
-            _turning_room(wires, number - 1, tails=True),
+            _turning_room(arrows, number, tails=False),
+            _turning_room(arrows, number - 1, tails=True),
         )
         width = max((item.width for item in column), default=0)
         for item in column:
@@ -280,20 +280,20 @@ def _space(columns: Sequence[list[Item]], wires: Sequence[Wire]) -> list[Spot]:
     return spans
 
 
-def _turning_room(wires: Sequence[Wire], column: int, tails: bool) -> float:
-    ends = (wire.tail if tails else wire.head for wire in wires if wire.backward)
+def _turning_room(arrows: Sequence[Arrow], column: int, tails: bool) -> float:
+    ends = (arrow.tail if tails else arrow.head for arrow in arrows if arrow.backward)
     return 30 if any(end.column == column for end in ends) else 0
 
 
-def _route(wire: Wire, stops: Sequence[Item], spans: Sequence[Spot]) -> None:
-    tail, head = wire.tail, wire.head
+def _route(arrow: Arrow, stops: Sequence[Item], spans: Sequence[Spot]) -> None:
+    tail, head = arrow.tail, arrow.head
     middle = [Stretch(*spans[stop.column], stop.y) for stop in stops]
-    if wire.backward:
+    if arrow.backward:
         middle = [Stretch(end, start, y, True) for start, end, y, _ in reversed(middle)]
-    wire.course = [
-        Stretch(tail.x + tail.width, spans[tail.column][1], tail.y + wire.leaves),
+    arrow.course = [
+        Stretch(tail.x + tail.width, spans[tail.column][1], tail.y + arrow.leaves),
         *middle,
-        Stretch(spans[head.column][0], head.x, head.y + wire.enters),
+        Stretch(spans[head.column][0], head.x, head.y + arrow.enters),
     ]
-    holder = _label_stop(wire, stops)
-    wire.label = (holder.x + holder.width / 2, holder.y)
+    holder = _label_stop(arrow, stops)
+    arrow.label = (holder.x + holder.width / 2, holder.y)

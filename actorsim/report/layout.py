@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from actorsim.report.layers import Item, Spot, Stretch, Wire, arrange
+from actorsim.report.layers import Arrow, Item, Spot, Stretch, arrange
 from actorsim.report.outline import Box, Link, Outline
 from actorsim.report.words import shorten
 
@@ -37,7 +37,7 @@ class _Inside:
     items: dict[Box, Item] = attrs.Factory(dict)
     entries: dict[_Gate, Item] = attrs.Factory(dict)
     exits: dict[_Gate, Item] = attrs.Factory(dict)
-    wires: dict[Link, Wire] = attrs.Factory(dict)
+    arrows: dict[Link, Arrow] = attrs.Factory(dict)
     origin: Spot = (0, 0)
 
 
@@ -64,9 +64,9 @@ class Layout:
             widest = max(text_width(label, 13), text_width(sort, 11), text_width(load, 11))
             return Item(max(60, round(widest) + 16), 64 if load else 44)
         inside = self._insides[box] = _Inside({part: self._measure(part) for part in box.parts})
-        wires = self._wire(box, inside)
+        arrows = self._connect(box, inside)
         items = [*inside.entries.values(), *inside.items.values(), *inside.exits.values()]
-        width, height = arrange(items, wires)
+        width, height = arrange(items, arrows)
         if box is self._outline.root:
             return Item(width, height)
         width += 12 * (not inside.entries) + 12 * (not inside.exits)
@@ -74,10 +74,10 @@ class Layout:
         inside.origin = (12 * (not inside.entries) + spare / 2, _HEADING)
         return Item(width + spare, height + _HEADING + _BOTTOM)
 
-    def _wire(self, frame: Box, inside: _Inside) -> Sequence[Wire]:
+    def _connect(self, frame: Box, inside: _Inside) -> Sequence[Arrow]:
         """Make the stretch of each link that lies in a frame, but in none of its parts."""
         holders = {leaf: part for part in frame.parts for leaf in part.leaves() or [part]}
-        shared: dict[object, Wire] = {}
+        shared: dict[object, Arrow] = {}
         for link in self._outline.links:
             tail, head = holders.get(link.tail), holders.get(link.head)
             if tail is head and (tail is None or tail.parts):
@@ -87,7 +87,7 @@ class Layout:
             key = link if own else (tail, gate)
             if key not in shared:
                 label = shorten(link.label, LONGEST) if own else ""
-                shared[key] = Wire(
+                shared[key] = Arrow(
                     inside.items[tail]
                     if tail
                     else inside.entries.setdefault(gate, Item(side="left")),
@@ -99,7 +99,7 @@ class Layout:
                     label_width=text_width(label, 10) + 2 if label else 0,
                     weight=self._weight(link),
                 )
-            inside.wires[link] = shared[key]
+            inside.arrows[link] = shared[key]
         return list(shared.values())
 
     def _weight(self, link: Link) -> float:
@@ -131,13 +131,13 @@ class Layout:
     def _follow(self, link: Link) -> None:
         """Join a link's stretches: out of its frames, across, and into those of its head."""
         # Inner frames come first in `_insides`.
-        passed = [(frame, each) for frame, each in self._insides.items() if link in each.wires]
+        passed = [(frame, each) for frame, each in self._insides.items() if link in each.arrows]
         outward = [each for frame, each in passed if link.tail in frame.walk()]
         inward = [each for frame, each in reversed(passed) if link.tail not in frame.walk()]
         for inside in (*outward, *inward):
-            (left, top), wire = inside.origin, inside.wires[link]
+            (left, top), arrow = inside.origin, inside.arrows[link]
             self.courses[link] += [
                 Stretch(left + start, left + end, top + y, backward)
-                for start, end, y, backward in wire.course
+                for start, end, y, backward in arrow.course
             ]
-            self.labels.setdefault(link, (left + wire.label[0], top + wire.label[1]))
+            self.labels.setdefault(link, (left + arrow.label[0], top + arrow.label[1]))

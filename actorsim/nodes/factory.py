@@ -1,31 +1,18 @@
 """Making a fresh process from a template, for each replication."""
 
-import gc
 from copy import deepcopy
 from typing import Any
 
 from actorsim.errors import InputError
+from actorsim.model.declarations import is_shipped
 from actorsim.model.state import check_copyable, class_state, is_immutable
-from actorsim.nodes import BUILT_IN, Process
-from actorsim.nodes.process import blank
+from actorsim.nodes.process import Process, blank
 
 GIVEN = "_given"
 """The attribute in which a template notes the object that the user made."""
 
 
-class NoCollection:
-    """Rests the garbage collector while many objects are made, none of which is garbage."""
-
-    def __enter__(self) -> None:
-        self.enabled = gc.isenabled()
-        gc.disable()
-
-    def __exit__(self, *error: object) -> None:
-        if self.enabled:
-            gc.enable()
-
-
-class Mould:
+class ProcessFactory:
     """Knows which of a template's values must be copied, so that no state outlives a run."""
 
     def __init__(self, name: str, template: Process, shared: set[int]) -> None:
@@ -35,7 +22,7 @@ class Mould:
         values = template._values()
         self.given = values.pop(GIVEN, None)
         self.mutable: list[tuple[str, Any, bool]] = []
-        if self.cls not in BUILT_IN:
+        if not is_shipped(self.cls):
             values = class_state(self.cls) | values
             self.mutable = [
                 (key, values.pop(key), id(value) in shared)
@@ -44,7 +31,7 @@ class Mould:
             ]
         self.fixed = values
 
-    def cast(self, shared: dict[int, Any]) -> Any:
+    def make(self, shared: dict[int, Any]) -> Any:
         """Make a process. `shared` holds this replication's copies of the shared objects."""
         process = blank(self.cls)._fill(self.fixed)
         own = {id(self.given): process} if self.given else {}  # for methods kept in fields
