@@ -20,10 +20,11 @@ from actorsim.experiment.results import checks
 from actorsim.experiment.results.columns import Chunk
 from actorsim.experiment.results.comparison import find
 from actorsim.experiment.results.estimate import unknown_metric
-from actorsim.experiment.results.point import Point, Shape, label_of
+from actorsim.experiment.results.point import Point, label_of
 from actorsim.experiment.results.records import Records, RecordWriter
 from actorsim.experiment.results.result import Result
 from actorsim.experiment.results.selection import matching
+from actorsim.experiment.results.shape import Shape
 from actorsim.experiment.settings import Settings
 from actorsim.experiment.workers.dispatch import Dispatcher, Progress, read_jobs
 from actorsim.experiment.workers.point_run import PointRun

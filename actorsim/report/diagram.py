@@ -3,8 +3,9 @@
 from typing import Literal
 
 from actorsim.errors import InputError, suggest
-from actorsim.experiment.results.point import Point, Shape
+from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.result import Result
+from actorsim.experiment.results.shape import Shape
 from actorsim.network import Network
 from actorsim.report.flows import flows
 from actorsim.report.languages import as_dot, as_mermaid

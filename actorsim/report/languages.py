@@ -8,6 +8,8 @@ from actorsim.report.words import legible
 
 # Within a word, "_", "." and "-" mean nothing to Markdown.
 _MARK = re.compile(r"""[!"#$&'*+/:;<=>?@\\^`{|}~]|%(?! )|(?<![^\W_])[_.-]|[_.-](?![^\W_])""")
+_DOT_LOOKS = {"hexagon": ", shape=hexagon, style=solid", "cylinder": ", shape=cylinder"}
+_MERMAID_LOOKS = {"hexagon": "{{%s}}", "cylinder": "[(%s)]"}
 
 
 def as_dot(outline: Outline, title: str) -> str:
@@ -23,7 +25,8 @@ def as_dot(outline: Outline, title: str) -> str:
                 yield f"{indent}}}"
             else:
                 folded = ", peripheries=2" * (len(box.nodes) > 1)
-                yield f"{indent}{ids[box]} [label={_dot(*_lines(outline, box))}{folded}];"
+                look = _DOT_LOOKS.get(box.picture, "") + folded
+                yield f"{indent}{ids[box]} [label={_dot(*_lines(outline, box))}{look}];"
 
     lines = [
         f"digraph {_dot(title)} {{",
@@ -52,7 +55,8 @@ def as_mermaid(outline: Outline, title: str) -> str:
                 yield f"{indent}end"
             else:
                 text = _mermaid(*_lines(outline, box))
-                yield indent + ids[box] + (f"[[{text}]]" if len(box.nodes) > 1 else f"({text})")
+                look = "[[%s]]" if len(box.nodes) > 1 else _MERMAID_LOOKS.get(box.picture, "(%s)")
+                yield indent + ids[box] + look % text
 
     lines = ["flowchart LR", *([f"  %% {outline.note}"] if outline.note else [])]
     lines += inside(outline.root, "  ")

@@ -15,7 +15,6 @@ from actorsim.report.figures import Cell, cell
 from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares, shares_of
 from actorsim.report.outline import Box, fold
 from actorsim.report.subject import utilisations
-from actorsim.report.words import is_built_in
 from actorsim.text import format_number
 
 _MOST_PLOTS = 24
@@ -23,9 +22,6 @@ _MOST_PLOTS_OF_A_NODE = 9
 _MOST_ROWS = 2500
 _MOST_ROWS_OF_A_NODE = 200
 _FIRST_ROWS = 18
-_BUILT_IN_LEVELS = ("queue_length", "in_use", "in_system")
-_BUILT_IN_TALLIES = ("wait", "sojourn", "response", "lifetime", "value", "size")
-_MINOR = ("blocked", "busy_period", "reneged_wait", "held", "down")
 
 
 @attrs.frozen
@@ -112,9 +108,7 @@ def _sketches(
     stems = [rest.removesuffix(".mean") for rest in rests if rest.endswith(".mean")]
     tallies = [stem for stem in stems if f"{node}.{stem}.variance" in point]
     levels = [stem for stem in stems if stem not in tallies]
-    if is_built_in(point.shape, node) or f"{node}.inside" in point:
-        tallies = _chief(point, node, tallies, _BUILT_IN_TALLIES)
-        levels = _chief(point, node, levels, _BUILT_IN_LEVELS)
+    tallies, levels = _worth_a_plot(point, node, tallies), _worth_a_plot(point, node, levels)
     counts = [stem for stem in levels if _is_count(point, f"{node}.{stem}")]
     tallies = [stem for stem in tallies if point[f"{node}.{stem}.mean"].observations]
     timed = [stem for stem in levels if f"{node}.{stem}" in details.series]
@@ -130,21 +124,26 @@ def _sketches(
     return sketches, len(levels) + len(tallies) - len(timed) - len(binned)
 
 
-def _chief(point: Point, node: str, stems: Sequence[str], ranking: Sequence[str]) -> list[str]:
-    """Keep the first built-in figure that is ever above 0, and all that a subclass adds."""
-    lively = (
-        s for s in ranking if s in stems and (point.metrics.column(f"{node}.{s}.max") > 0).any()
-    )
-    known = (*_BUILT_IN_LEVELS, *_BUILT_IN_TALLIES, *_MINOR)
-    own = [stem for stem in stems if stem.partition("[")[0] not in known]
-    return [*list(lively)[:1], *own]
+def _worth_a_plot(point: Point, node: str, stems: Sequence[str]) -> list[str]:
+    """Keep the first of the rivals for a plot that is ever above 0, and all that always get one."""
+    rivals = [
+        metric.name
+        for metric in point.shape.about(node).metrics
+        if metric.plot == "first"
+        and metric.name in stems
+        and (point.metrics.column(f"{node}.{metric.name}.max") > 0).any()
+    ]
+    declared = {stem: point.shape.metric(f"{node}.{stem}") for stem in stems}
+    return rivals[:1] + [
+        stem for stem, metric in declared.items() if metric is None or metric.plot == "always"
+    ]
 
 
 def _ration(point: Point, found: Sequence[Section], loads: dict[str, float]) -> None:
     """Give the plots that there is time for to custom processes and the busiest nodes."""
 
     def urgency(section: Section) -> float:
-        return loads.get(section.node, 0 if is_built_in(point.shape, section.node) else 2)
+        return loads.get(section.node, 0 if point.shape.about(section.node).theory else 2)
 
     room = _MOST_PLOTS
     for section in sorted(found, key=urgency, reverse=True):

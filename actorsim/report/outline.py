@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
-from actorsim.experiment.results.point import Shape
+from actorsim.experiment.results.shape import Shape
 from actorsim.report.flows import Edge, is_reference
 from actorsim.report.words import brief, counted, percent
 
@@ -30,6 +30,7 @@ class Box:
     parts: list["Box"] = attrs.Factory(list)
     loads: tuple[float, float] | None = None
     """The least and the greatest among its nodes."""
+    picture: str = "box"
 
     def walk(self) -> Iterator["Box"]:
         """Yield all that is inside it, each frame before its parts."""
@@ -86,6 +87,8 @@ def outline(
     root = fold(shape)
     for box in root.leaves():
         known = [loads[node] for node in box.nodes if math.isfinite(loads.get(node, math.nan))]
+        pictures = {shape.about(node).picture or "box" for node in box.nodes}
+        box.picture = pictures.pop() if len(pictures) == 1 else "box"
         box.loads = (min(known), max(known)) if known else None
     links = _links(shape, root, flows)
     note = ""
@@ -168,8 +171,10 @@ def _links(shape: Shape, root: Box, flows: Mapping[Edge, float]) -> list[Link]:
     bundles: dict[tuple[Box, Box, str, bool], list[float | None]] = defaultdict(list)
     for edge in dict.fromkeys(shape.edges):
         sender, port, receiver = edge
-        if (shape.nodes[sender], port) == ("Release", "pool"):
-            sender, receiver = receiver, sender  # which puts the pool where it is held
+        said = shape.about(sender)
+        # A node that gives back what others wait for is drawn after the node that lends it.
+        if port in said.references and said.flows and not said.levels:
+            sender, receiver = receiver, sender
         # Drawn as a loop, the wires of a folded line of stages would look like rework.
         if home[sender] is not home[receiver] or len(home[sender].nodes) == 1:
             bundles[home[sender], home[receiver], port, is_reference(shape, edge)].append(

@@ -56,11 +56,9 @@ def _frame(box: Box, layout: Layout) -> str:
 
 def _box(box: Box, layout: Layout, load: str) -> Iterator[str]:
     x, y, width, height = layout.rectangles[box]
-    end = box.type.rpartition(" ")[2] in ("Generator", "Sink")
-    radius, fill = (20, "#eef2f7") if end else (6, "#fff")
     yield f'<g class="box"><title>{escape(box.name)}: {escape(box.type)}</title>'
     for shift in (6, 3, 0) if len(box.nodes) > 1 else (0,):
-        yield f'{_rectangle(x + shift, y - shift, width, height, radius, fill)} stroke="{_WIRE}"/>'
+        yield f'{_figure(box.picture, x + shift, y - shift, width, height)} stroke="{_WIRE}"/>'
     yield _text(x + width / 2, y + 19, box.label, 13, INK, ' font-weight="600"')
     yield _text(x + width / 2, y + 34, box.type, 11, GREY)
     if box.loads is not None:
@@ -69,6 +67,21 @@ def _box(box: Box, layout: Layout, load: str) -> Iterator[str]:
         yield f"{_rectangle(x + 8, y + 54, room, 4, 2, '#dfe5ec')}/>"
         yield f"{_rectangle(x + 8, y + 54, room * min(1, max(0, most)), 4, 2, colour_of(most))}/>"
     yield "</g>"
+
+
+def _figure(picture: str, x: float, y: float, width: float, height: float) -> str:
+    """Begin the element that outlines a node."""
+    if picture == "hexagon":
+        half, side = height / 2, width - 16
+        steps = f"m8 0h{side:.1f}l8 {half:.1f}l-8 {half:.1f}h{-side:.1f}l-8 {-half:.1f}z"
+    elif picture == "cylinder":
+        arc, side = f"a{width / 2:.1f} 3.5 0 0", height - 7
+        lid = f"{arc} 1 {width:.1f} 0"
+        steps = f"m0 3.5{lid}v{side:.1f}{arc} 1 {-width:.1f} 0zm{width:.1f} 0{arc} 1 {-width:.1f} 0"
+    else:
+        radius, fill = (20, "#eef2f7") if picture == "rounded" else (6, "#fff")
+        return _rectangle(x, y, width, height, radius, fill)
+    return f'<path class="{picture}" d="M{x:.1f} {y:.1f}{steps}" fill="#fff"'
 
 
 def _arrow(link: Link, layout: Layout, most: float) -> str:

@@ -3,8 +3,9 @@
 from typing import Any
 
 from actorsim.errors import InputError
-from actorsim.experiment.results.point import Point, Shape
+from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.result import Result
+from actorsim.experiment.results.shape import Shape
 from actorsim.files import StrPath
 from actorsim.report.outline import top_name
 from actorsim.tracing.events import SHOWN, fault_in

@@ -45,10 +45,7 @@ def utilisations(point: Point) -> dict[str, float]:
     found = {}
     for node in point.shape.nodes:
         name = f"{node}.utilisation"
-        if (
-            name in point
-            and f"{name}.rate" not in point
-            and math.isfinite(mean := point[name].mean)
-        ):
+        is_a_count = f"{name}.rate" in point
+        if name in point and not is_a_count and math.isfinite(mean := point[name].mean):
             found[node] = mean
     return dict(sorted(found.items(), key=lambda entry: -entry[1]))

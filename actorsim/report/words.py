@@ -4,45 +4,30 @@ import html
 import math
 import re
 
-from actorsim.experiment.results.point import Point, Shape
-from actorsim.nodes import BUILT_IN
+from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.shape import unqualified
 from actorsim.text import printable
 
-_BUILT_IN = frozenset(cls.__name__ for cls in BUILT_IN)
-_TIMES = frozenset(
-    ("wait", "sojourn", "blocked", "busy_period", "reneged_wait", "lifetime", "held", "response")
-)
-_COUNTED = ("queue_length", "in_system")
-_SHARES = {"utilisation": "of the time", "loss": "of arrivals", "abandonment": "of arrivals"}
 _PLURALS = re.compile(r"(\w*second|minute|hour|day|week|month|year|tick|cycle|shift|slot)s", re.I)
-_NAME = re.compile(r"(\w+)(?:\[.*\])?(?:\.(\w+))?", re.DOTALL)
-
-
-def is_built_in(shape: Shape, node: str) -> bool:
-    """Tell whether a node's type has the name of a built-in one."""
-    return shape.nodes.get(node) in _BUILT_IN
+_IN_THE_UNIT = re.compile(r"|mean|max|min|sd|sum|p[\d.]+")
 
 
 def unit_of(point: Point, name: str, time_unit: str | None) -> str:
     """Return the unit of a metric, tally or level; "" if it has none, or only its author knows."""
-    node, rest = point.shape.split(name)
     per_time = "per unit of time"
     if time_unit:
         per_time = f"per {time_unit[:-1] if _PLURALS.fullmatch(time_unit) else time_unit}"
-    if rest.endswith(".rate"):
-        return per_time
-    parts = _NAME.fullmatch(rest)
-    inherited = f"{node}.inside" in point and f"{node}.inside.rate" not in point
-    if not parts or f"{name}.rate" in point or not (inherited or is_built_in(point.shape, node)):
-        return ""
-    stem, figure = parts.groups()
-    if stem in _TIMES and time_unit:
-        return f"{time_unit}²" if figure == "variance" else time_unit
-    if stem in _COUNTED and figure in (None, "mean", "max"):
-        return "customers"
-    if figure is None:
-        return per_time if stem == "throughput" else _SHARES.get(stem, "")
-    return ""
+    metric = point.shape.metric(name)
+    rest = unqualified(point.shape.split(name)[1])
+    if metric is None:
+        return per_time if rest.endswith(".rate") else ""
+    unit = {"time": time_unit or "", "per time": per_time}.get(metric.unit, metric.unit)
+    figure = rest.removeprefix(metric.name).removeprefix(".")
+    if figure == "rate":
+        return f"{unit} {per_time}".strip()
+    if figure == "variance":
+        return unit and f"{unit}²"
+    return unit if _IN_THE_UNIT.fullmatch(figure) else ""
 
 
 def brief(value: float) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from actorsim.kernel import Observer, Signal
-from actorsim.nodes import Customer, Sink
+from actorsim.model.about import about
+from actorsim.nodes import Customer
 from actorsim.tracing.events import Event
 from actorsim.tracing.payloads import as_text, customer_details, plain
 from actorsim.tracing.selection import Selection
@@ -44,8 +45,12 @@ class Recorder(Observer):
         self._emit({**event, "message": as_text(message), "fields": plain(fields)})
 
     def left(self, process: str, time: float, cause: Signal | None, customer: Any) -> None:
-        # That a customer leaves at a Sink goes without saying.
-        if cause is None or cause.payload is not customer or type(cause.receiver) is not Sink:
+        # That a customer leaves at a sink goes without saying.
+        if (
+            cause is None
+            or cause.payload is not customer
+            or about(type(cause.receiver)).role != "sink"
+        ):
             self._emit(_note("left", process, time, cause, customer))
 
 

@@ -25,7 +25,7 @@ from actorsim import (
     on,
     report,
 )
-from actorsim.experiment.results.point import Shape
+from actorsim.experiment.results.shape import Shape
 from actorsim.report.flows import flows
 from actorsim.report.layout import Layout
 from actorsim.report.outline import outline

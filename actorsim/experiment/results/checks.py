@@ -8,14 +8,13 @@ import numpy as np
 
 from actorsim.experiment.results.columns import Array, Chunk, stack
 from actorsim.experiment.results.point import Point
-from actorsim.experiment.results.selection import matching
+from actorsim.experiment.results.selection import matching, meaning_of
 from actorsim.stats.correlation import between_batches, chance_if_independent
 from actorsim.stats.warmup import is_growing
 from actorsim.text import format_number
 from actorsim.theory.traffic import Load
 
 _NAMED = 5
-_ASIDES = (".busy_period", ".blocked", ".reneged_wait")  # often unobserved, and rightly so
 
 
 def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool) -> Iterator[str]:
@@ -118,7 +117,10 @@ def _leftovers(point: Point) -> Iterator[str]:
 def _idle(point: Point) -> Iterator[str]:
     idle = []
     for node in point.shape.nodes:
-        counter = f"{node}.count" if f"{node}.lifetime.mean" in point else f"{node}.arrived"
+        said = point.shape.about(node)
+        # A node that customers only pass through has no figures to be misled by.
+        keeps = said.arrivals and (said.levels or said.role == "sink")
+        counter = f"{node}.{said.arrivals if keeps else 'arrived'}"
         if _mean(point, counter) == 0 and not _mean(point, f"{node}.in_system.max") > 0:
             idle.append(node)
     if idle:
@@ -156,10 +158,11 @@ def _only_at_the_end(point: Point, chunk: Chunk) -> Iterator[str]:
 def _gaps(point: Point) -> Iterator[str]:
     total = point.replications
     patchy = []
-    for name in point.metrics if total > 1 else ():
-        if name.endswith(".mean") and not any(aside in name for aside in _ASIDES):
-            missing = int(np.isnan(point.metrics.column(name)).sum())
-            if 0 < missing < total:
+    for name in point.metrics:
+        missing = int(np.isnan(point.metrics.column(name)).sum()) if name.endswith(".mean") else 0
+        if 0 < missing < total:
+            metric = meaning_of(point, name)
+            if metric is None or metric.show == "always":  # the others are often unobserved
                 patchy.append(f"{name} ({total - missing:,} of {total:,})")
     if patchy:
         yield f"only some replications observed {_some(patchy)}, and the mean is over those"

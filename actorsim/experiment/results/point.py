@@ -11,11 +11,11 @@ import numpy as np
 
 from actorsim.experiment.results.columns import Array, Chunk, stack
 from actorsim.experiment.results.estimate import Estimate, Metrics
+from actorsim.experiment.results.shape import Shape
 from actorsim.experiment.settings import Settings, plain
 
 if TYPE_CHECKING:
     from actorsim.experiment.pilot import Pilot
-    from actorsim.network import Blueprint
 
 
 def label_of(values: Mapping[str, Any]) -> str:
@@ -29,32 +29,6 @@ def format_value(value: object) -> str:
         return f"{value:.12g}"
     shown = plain(value)
     return shown if isinstance(shown, str) else json.dumps(shown, ensure_ascii=False)
-
-
-@attrs.frozen
-class Shape:
-    """The nodes and wires of a network, without its behaviour."""
-
-    nodes: Mapping[str, str]
-    """The name of each node's type."""
-    edges: Sequence[tuple[str, str, str]]
-    """Sender, port and receiver."""
-    groups: Mapping[str, Any]
-
-    @classmethod
-    def of(cls, blueprint: "Blueprint") -> "Shape":
-        """Take the shape of a blueprint."""
-        nodes = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
-        return cls(nodes, blueprint.edges, blueprint.groups)
-
-    def split(self, metric: str) -> tuple[str, str]:
-        """Return the node of a metric, and the rest of its name."""
-        end = len(metric)
-        while (end := metric.rfind(".", 0, end)) > 0:
-            if metric[:end] in self.nodes:
-                return metric[:end], metric[end + 1 :]
-        node, _, rest = metric.partition(".")
-        return node, rest
 
 
 @attrs.frozen(eq=False)

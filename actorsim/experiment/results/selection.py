@@ -6,22 +6,22 @@ from itertools import chain, zip_longest
 
 from actorsim.experiment.results.columns import is_share
 from actorsim.experiment.results.point import Point
+from actorsim.experiment.results.shape import unqualified
+from actorsim.model.about import Metric
+from actorsim.nodes import metrics
 
-_ORDER = (
-    *("arrived", "served", "rejected", "balked", "reneged", "inside", "loss", "abandonment"),
-    *("throughput", "utilisation", "wait", "reneged_wait", "sojourn", "blocked"),
-    *("queue_length", "in_system"),
-)
 _FINE_PRINT = (".variance", ".max", ".p50", ".p95")
-_WORTH_A_LINE = ("wait.p95", "wait.max", "queue_length.max")
-_BY_KIND = ("served", "loss", "abandonment", "wait", "sojourn")
-_IF_NOT_ZERO = (
-    *("rejected", "balked", "reneged", "inside", "loss", "abandonment"),
-    *("blocked.mean", "reneged_wait.mean", "wait.p95", "wait.max"),
-)
-_HEADLINES = ("wait.mean", "utilisation", "loss", "abandonment", "lifetime.mean", "value.mean")
-_ENDINGS = (".mean", ".rate", ".utilisation", ".loss", ".abandonment")
-_BUILT_IN = (*_ORDER, "busy_period", "lifetime", "down", "held", "in_use", "size")
+_ENDINGS = (".mean", ".rate")
+# A custom process that uses one of these names, and declares nothing, is taken to mean the same.
+_USUAL = {
+    each.name: each
+    for each in (
+        *(metrics.ARRIVED, metrics.SERVED, metrics.REJECTED, metrics.BALKED, metrics.RENEGED),
+        *(metrics.INSIDE, metrics.LOSS, metrics.ABANDONMENT, metrics.THROUGHPUT),
+        *(metrics.UTILISATION, metrics.WAIT, metrics.RENEGED_WAIT, metrics.SOJOURN),
+        *(metrics.BLOCKED, metrics.QUEUE_LENGTH, metrics.IN_SYSTEM, metrics.BUSY_PERIOD),
+    )
+}
 _COLUMNS = 4
 
 
@@ -47,18 +47,33 @@ def by_node(point: Point, names: Iterable[str]) -> dict[str, list[str]]:
     return {node: rests for node, rests in groups.items() if rests}
 
 
+def meaning_of(point: Point, name: str) -> Metric | None:
+    """Return a metric's declaration, or else that of the usual metric of its name."""
+    stem = unqualified(point.shape.split(name)[1]).partition(".")[0]
+    return point.shape.metric(name) or _USUAL.get(stem)
+
+
 def everyday(point: Point, node: str, rests: Iterable[str]) -> list[str]:
     """Return those metrics of a node that most people want, in the order to read them."""
-    shown: dict[str, list[str]] = {stem: [] for stem in _ORDER}
+    shown: dict[str, list[str]] = {stem: [] for stem in (*point.shape.about(node).by_name, *_USUAL)}
     for rest in rests:
-        name, general = f"{node}.{rest}", re.sub(r"\[.*\]", "", rest)
-        stem = general.partition(".")[0]
-        minor = rest.endswith(_FINE_PRINT) or stem == "busy_period" or is_share(name)
-        minor |= general != rest and stem in _ORDER and stem not in _BY_KIND
-        idle = general in _IF_NOT_ZERO and not _ever(point, name)
-        if name in point.settings.precision or not (idle or (minor and rest not in _WORTH_A_LINE)):
+        name = f"{node}.{rest}"
+        metric = meaning_of(point, name)
+        if name in point.settings.precision or _has_a_line(point, name, rest, metric):
+            stem = metric.name if metric else unqualified(rest).partition(".")[0]
             shown.setdefault(stem, []).append(rest)
     return [rest for group in shown.values() for rest in group]
+
+
+def _has_a_line(point: Point, name: str, rest: str, metric: Metric | None) -> bool:
+    fine_print = rest.endswith(_FINE_PRINT) or is_share(name)
+    if metric is None:
+        return not fine_print
+    if rest.removeprefix(f"{metric.name}.") in metric.show_also:
+        return metric.sort == "level" or _ever(point, name)
+    if fine_print or metric.show == "on request" or ("[" in rest and not metric.show_kinds):
+        return False
+    return metric.show == "always" or _ever(point, name)
 
 
 def headline(points: Sequence[Point]) -> list[str]:
@@ -70,21 +85,34 @@ def headline(points: Sequence[Point]) -> list[str]:
     if settings.precision:
         return list(settings.precision)
     first = points[0]
-    custom: list[str] = []
-    sorts: dict[str, list[tuple[float, str]]] = {rest: [] for rest in _HEADLINES}
+    undeclared: list[str] = []
+    rivals: dict[tuple[int, str], list[tuple[float, str]]] = {}
     for name in first.metrics:
-        if name.endswith(_ENDINGS) and all(name in point for point in points):
-            node, rest = first.shape.split(name)
-            if rest in sorts and (rest != "value.mean" or first.shape.nodes.get(node) == "Measure"):
-                weighed = f"{node}.count" if rest == "lifetime.mean" else name
-                if (size := max(_size(point, weighed) for point in points)) > 0:
-                    sorts[rest].append((-size, name))
-            elif rest.partition(".")[0].partition("[")[0] not in _BUILT_IN:
-                custom.append(name)
-    # The greatest of each sort, such as the longest wait, comes before the second of any.
-    rounds = zip_longest(*([name for _, name in sorted(group)] for group in sorts.values()))
-    likely = [*custom, *filter(None, chain.from_iterable(rounds))]
+        if is_share(name) or name.endswith(_FINE_PRINT) or not all(name in p for p in points):
+            continue
+        node, rest = first.shape.split(name)
+        metric = meaning_of(first, name)
+        if metric is None:
+            undeclared += [name] if name.endswith(_ENDINGS) else []
+        elif metric.headline and rest == _chief_figure(first, node, metric):
+            # Of several ways out, the one that most customers take matters most.
+            said = first.shape.about(node)
+            weighed = f"{node}.{said.arrivals}" if said.role == "sink" and said.arrivals else name
+            size = max(_size(point, weighed) for point in points)
+            if size > 0 or metric.headline == 1:
+                rivals.setdefault((metric.headline, rest), []).append((-size, name))
+    # The greatest of each metric, such as the longest wait, comes before the second of any.
+    ranked = {key: [name for _, name in sorted(rivals[key])] for key in sorted(rivals)}
+    foremost = [names[0] for (place, _), names in ranked.items() if place == 1]
+    rounds = filter(None, chain.from_iterable(zip_longest(*ranked.values())))
+    likely = list(dict.fromkeys([*foremost, *undeclared, *rounds]))
     return (likely or [name for name in first.metrics if not is_share(name)])[:_COLUMNS]
+
+
+def _chief_figure(point: Point, node: str, metric: Metric) -> str:
+    if metric.sort in ("tally", "level"):
+        return f"{metric.name}.mean"
+    return f"{metric.name}.rate" if f"{node}.{metric.name}.rate" in point else metric.name
 
 
 def _size(point: Point, name: str) -> float:

@@ -6,8 +6,9 @@ from typing import Any
 from actorsim.errors import InputError
 from actorsim.experiment.pilot import Pilot
 from actorsim.experiment.results.columns import Chunk, merge
-from actorsim.experiment.results.point import Point, Shape
+from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.result import Result
+from actorsim.experiment.results.shape import Shape, guess_abouts, read_abouts
 from actorsim.experiment.settings import Settings, plain
 from actorsim.experiment.storage.codec import FORMAT, course_from, plain_course
 from actorsim.experiment.storage.folder import HEADER, LOG, SUMMARY, read_json, read_log
@@ -41,6 +42,7 @@ def _plain_point(point: Point, common: Settings) -> dict[str, Any]:
         "nodes": point.shape.nodes,
         "edges": point.shape.edges,
         "groups": plain(point.shape.groups),
+        "about": point.shape.plain_abouts(),
         "pilot": pilot
         and {
             "runs": pilot.runs,
@@ -85,13 +87,14 @@ def _point(table: dict[str, Any], common: dict[str, Any], chunks: list[Chunk]) -
             reached = parts[-1].end
     if reached < end or not parts:
         raise ValueError
-    pilot = table["pilot"]
+    pilot, chunk, nodes = table["pilot"], merge(parts), table["nodes"]
+    abouts = read_abouts(table["about"]) if "about" in table else guess_abouts(nodes, chunk.debuts)
     return Point(
         parameters=table["parameters"],
         swept=table["swept"],
         settings=Settings.read({**common, **table["settings"]}),
-        shape=Shape(table["nodes"], [(a, b, c) for a, b, c in table["edges"]], table["groups"]),
+        shape=Shape(nodes, [(a, b, c) for a, b, c in table["edges"]], table["groups"], abouts),
         pilot=pilot and Pilot(**{**pilot, "course": course_from(pilot["course"])}),
-        chunk=merge(parts),
+        chunk=chunk,
         exact={name: float(value) for name, value in table["exact"].items()},
     )

@@ -1,0 +1,100 @@
+"""What a result knows of its network: the nodes, the wires, and what each type says of itself."""
+
+import re
+from collections.abc import Container, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from actorsim.model.about import About, Metric, about
+from actorsim.nodes import BUILT_IN
+
+if TYPE_CHECKING:
+    from actorsim.network import Blueprint
+
+_NOTHING_SAID = About()
+_QUALIFIERS = re.compile(r"\[.*\]|@[^.\]]*(\.\d+)?$", re.DOTALL)
+_TYPES_OF_FORMAT_1 = (
+    "Generator Queue Sink Measure Router Delay Assign Buffer Machine Fork Join Batch Unbatch Pool "
+    "Acquire Release"
+)
+
+
+def unqualified(rest: str) -> str:
+    """Drop the kind and the period from a name such as "wait[urgent].mean@60"."""
+    return _QUALIFIERS.sub("", rest)
+
+
+@attrs.frozen
+class Shape:
+    """The nodes and wires of a network, without its behaviour."""
+
+    nodes: Mapping[str, str]
+    """The name of each node's type."""
+    edges: Sequence[tuple[str, str, str]]
+    """Sender, port and receiver."""
+    groups: Mapping[str, Any]
+    abouts: Mapping[str, About] = attrs.Factory(dict)
+
+    @classmethod
+    def of(cls, blueprint: "Blueprint") -> "Shape":
+        """Take the shape of a blueprint."""
+        nodes = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
+        abouts = {name: about(type(template)) for name, template in blueprint.nodes.items()}
+        return cls(nodes, blueprint.edges, blueprint.groups, abouts)
+
+    def about(self, node: str) -> About:
+        """Return what a node's type says of itself."""
+        return self.abouts.get(node, _NOTHING_SAID)
+
+    def metric(self, name: str) -> Metric | None:
+        """Return the declaration behind a name such as "clerks.wait[urgent].mean", if any."""
+        node, rest = self.split(name)
+        declared, stem = self.about(node).by_name, unqualified(rest)
+        while stem and stem not in declared:
+            stem = stem.rpartition(".")[0]
+        return declared.get(stem)
+
+    def split(self, metric: str) -> tuple[str, str]:
+        """Return the node of a metric, and the rest of its name."""
+        end = len(metric)
+        while (end := metric.rfind(".", 0, end)) > 0:
+            if metric[:end] in self.nodes:
+                return metric[:end], metric[end + 1 :]
+        node, _, rest = metric.partition(".")
+        return node, rest
+
+    def plain_abouts(self) -> list[dict[str, Any]]:
+        """Return each description once, with the nodes that it is of, as JSON can hold it."""
+        found: dict[int, dict[str, Any]] = {}
+        for node, said in self.abouts.items():
+            if id(said) not in found:
+                found[id(said)] = {"nodes": [], **attrs.asdict(said)}
+            found[id(said)]["nodes"].append(node)
+        return list(found.values())
+
+
+def read_abouts(tables: Sequence[Mapping[str, Any]]) -> dict[str, About]:
+    """Undo `Shape.plain_abouts`."""
+    found = {}
+    for table in tables:
+        fields = {key: value for key, value in table.items() if key != "nodes"}
+        fields["metrics"] = [Metric(**metric) for metric in table["metrics"]]
+        found.update(dict.fromkeys(table["nodes"], About(**fields)))
+    return found
+
+
+def guess_abouts(nodes: Mapping[str, str], metrics: Container[str]) -> dict[str, About]:
+    """Describe the nodes of a stored result that has only the names of their types."""
+    known = {c.__name__: about(c) for c in BUILT_IN if c.__name__ in _TYPES_OF_FORMAT_1.split()}
+    # Of a subclass we see only that it has the metrics of some type that holds customers.
+    holders = [said for said in known.values() if "inside" in said.by_name]
+    subclass = About(metrics=list({m.name: m for said in holders for m in said.metrics}.values()))
+    found = {}
+    for node, type_name in nodes.items():
+        said = known.get(type_name, subclass if f"{node}.inside" in metrics else _NOTHING_SAID)
+        # Only a custom process's counts had rates, so this one merely had a built-in name.
+        counts = ["inside", said.arrivals, *(n for names in said.flows.values() for n in names)]
+        if not any(f"{node}.{count}.rate" in metrics for count in counts):
+            found[node] = said
+    return found
