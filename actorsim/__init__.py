@@ -61,7 +61,7 @@ if TYPE_CHECKING:
         Template,
         Unbatch,
     )
-    from actorsim.scenario import Scenario, arrival_log, column, load
+    from actorsim.scenario import Scenario, arrival_log, column, load, schedule
     from actorsim.tracing import Trace, Tracer
 
 __all__ = [
@@ -130,6 +130,7 @@ __all__ = [
     "pareto",
     "poisson",
     "run",
+    "schedule",
     "sequence",
     "theory",
     "triangular",

@@ -2,7 +2,8 @@
 
 import itertools
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,18 +12,16 @@ import attrs
 
 from actorsim.errors import InputError
 from actorsim.files import StrPath
-from actorsim.scenario.data.conversion import Converted, convert
+from actorsim.scenario.data.cells import Key, as_text
+from actorsim.scenario.data.conversion import Converted
+from actorsim.scenario.data.digits import look_like_clock_times
 from actorsim.scenario.data.options import Options
-from actorsim.scenario.data.table import Cell, as_text, read_table
-from actorsim.scenario.messages import located, quoted, warn
+from actorsim.scenario.data.sheet import Name, Sheet, keys_of
+from actorsim.scenario.messages import quoted, warn
 
 if TYPE_CHECKING:
     from actorsim.nodes import ArrivalLog
 
-Name = str | Sequence[str]
-"""A column's header, or several whose cells are joined, as for a date and a time of day."""
-
-_EMPTY = frozenset(("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none"))
 # A step this long between times of day is likelier a night than a row out of place.
 _NIGHT_HOURS = 6
 
@@ -68,6 +67,18 @@ class Column(list[float]):
             )
 
 
+class LogColumns(NamedTuple):
+    """The arguments of `arrival_log` that name columns."""
+
+    time: Name
+    kind: Key | None
+    priority: Key | None
+    service: Key | None
+    started: Name | None
+    finished: Name | None
+    attributes: Mapping[str, Key] | None
+
+
 class Log(NamedTuple):
     """An ArrivalLog, and which rows of which file it is from."""
 
@@ -77,128 +88,141 @@ class Log(NamedTuple):
     """The timestamp that became time 0, if `start` did not choose it."""
 
 
-def column(path: StrPath, name: Name, **options: Any) -> list[float]:
-    """Read the column headed `name` from a CSV, TSV or xlsx file.
+def column(
+    path: StrPath, name: Name | None = None, *, since: Name | None = None, **options: Any
+) -> list[float]:
+    """Read a column from a CSV, TSV or xlsx file, by its header or its place, counting from 1.
 
     Durations and timestamps are converted to `time_unit`, with the earliest timestamp as 0 unless
-    `start` is given. What is ambiguous is refused with the option that settles it: `decimal`,
-    `date_order`, `clock`, `overnight`, `timezone`, `unit`, `missing`, `sheet` or `encoding`.
+    `start` is given. With `since`, each value is the time from that column to this one. What is
+    ambiguous is refused with the option that settles it: `decimal`, `date_order`, `clock`,
+    `format`, `overnight`, `timezone`, `unit`, `missing`, `delimiter`, `sheet` or `encoding`.
     Values are in the order of the file, or of the column `sort_by`.
     """
-    return read_column(_as_path(path), name, Options.check(options))
+    return read_column(as_path(path), name, since, Options.check(options))
 
 
 def arrival_log(
     path: StrPath,
     time: Name,
     *,
-    kind: str | None = None,
-    priority: str | None = None,
-    service: str | None = None,
-    attributes: Mapping[str, str] | None = None,
+    kind: Key | None = None,
+    priority: Key | None = None,
+    service: Key | None = None,
+    started: Name | None = None,
+    finished: Name | None = None,
+    attributes: Mapping[str, Key] | None = None,
     **options: Any,
 ) -> "ArrivalLog":
     """Read a row per customer for a Generator's `replay`. Each argument names a column.
 
-    `service` becomes the customer's attribute "service", which a Queue reads with
-    `service=attribute("service")`. `attributes` maps further attributes to their columns.
-    The options are those of `column`.
+    `service`, or the time from `started` to `finished`, becomes the customer's attribute
+    "service", which a Queue reads with `service=attribute("service")`. `attributes` maps further
+    attributes to their columns. The options are those of `column`.
     """
-    checked = Options.check(options)
-    return read_log(_as_path(path), time, kind, priority, service, attributes, checked).arrivals
+    names = LogColumns(time, kind, priority, service, started, finished, attributes)
+    return read_log(as_path(path), names, Options.check(options)).arrivals
 
 
-def read_column(path: Path, name: Name, options: Options) -> Column:
-    with located(f"{path}:"):
-        sheet = _Sheet(path, [name, *filter(None, [options.sort_by])], options)
-    # `overnight` describes the column that is sorted by, if there is one.
-    is_key = options.sort_by in (None, name)
-    converted = sheet.numbers(name, options if is_key else attrs.evolve(options, overnight=False))
+def read_column(path: Path, name: Name | None, since: Name | None, options: Options) -> Column:
+    others = [other for other in (since, options.sort_by) if other is not None]
+    sheet = Sheet(path, [name, *others], options)
+    if since is not None:
+        if options.start is not None:
+            raise InputError("since= and start= both say what the times count from. Give one.")
+        converted = sheet.between(since, name, options)
+    elif options.sort_by in (None, name):
+        converted = sheet.numbers(name, options)
+    else:
+        # The options for times describe the column that is sorted by.
+        converted = sheet.numbers(name, attrs.evolve(options, overnight=False), amounts=True)
     rows = sheet.rows
     if options.sort_by:
         key = attrs.evolve(options, time_unit="seconds", unit=None, start=None, missing=None)
-        rows = _rows_by_time(
-            sheet.numbers(options.sort_by, key), rows, sheet.place(options.sort_by)
-        )
+        plain = name is not None and sheet.has_colons(name)
+        times = _times(sheet, options.sort_by, key, plain)
+        rows = _rows_by_time(times, rows, sheet.place(options.sort_by))
+    sheet.warn_of_unused_options()
     result = Column(converted.values[row] for row in rows)
     result.origin = Origin((path.resolve(), options.sheet), sheet.place(name), rows)
     result.converted = converted
     return result
 
 
-def read_log(
-    path: Path,
-    time: Name,
-    kind: str | None,
-    priority: str | None,
-    service: str | None,
-    attributes: Mapping[str, str] | None,
-    options: Options,
-) -> Log:
+def _times(sheet: Sheet, name: Name, options: Options, others_have_colons: bool) -> Converted:
+    """Read times. Where `clock` may be meant for another column, 130 stays 130 but 0130 not."""
+    texts = [as_text(cell) for cell in sheet.cells[keys_of(name)[0]].values()]
+    padded = any(re.fullmatch(r"0\d{3,5}", text) for text in texts)
+    plain = others_have_colons and not (padded or options.format or options.date_order)
+    if plain and options.clock == "h:m" and not options.unit:
+        plain = not look_like_clock_times(texts)
+    return sheet.numbers(name, options, amounts=plain)
+
+
+def read_log(path: Path, names: LogColumns, options: Options) -> Log:
     from actorsim.nodes import ArrivalLog
 
+    time, kind, priority, service, started, finished, attributes = names
     if not isinstance(attributes, Mapping | None):
         raise InputError("attributes must map names to columns, as in {'weight': 'Weight (kg)'}")
     if options.sort_by:
         raise InputError("a log is always sorted by its time, so leave sort_by out")
+    if (started is None) != (finished is None):
+        raise InputError("a service time needs both started= and finished=")
     wanted = {**(attributes or {}), **({} if service is None else {"service": service})}
-    others = [name for name in (kind, priority, *wanted.values()) if name is not None]
-    with located(f"{path}:"):
-        sheet = _Sheet(path, [time, *others], options)
-    times = sheet.numbers(time, attrs.evolve(options, missing=None))
+    if started is not None and "service" in wanted:
+        raise InputError("give either service=, or started= and finished=")
+    others = [n for n in (kind, priority, started, finished, *wanted.values()) if n is not None]
+    sheet = Sheet(path, [time, *others], options)
+    colons = any(map(sheet.has_colons, wanted.values()))
+    times = _times(sheet, time, attrs.evolve(options, missing=None), colons)
     rows = _arrival_order(times, sheet.rows, sheet.place(time))
 
-    def numbers(name: str, *, is_service: bool = False) -> list[float]:
+    def numbers(name: Key, *, is_service: bool = False) -> list[float]:
         unit = options.unit if is_service else None
         own = attrs.evolve(options, start=None, overnight=False, unit=unit)
-        converted = sheet.numbers(name, own)
+        converted = sheet.numbers(name, own, amounts=True)
         if converted.dated:
             if is_service or not times.dated:
-                raise InputError(f"{sheet.place(name)} has timestamps, where amounts are due")
+                advice = " For a service's start and end, use started= and finished=." * is_service
+                raise InputError(
+                    f"{sheet.place(name)} has timestamps, where amounts are due.{advice}"
+                )
             # A due date, say, is on the same clock as the arrivals.
-            converted = sheet.numbers(
-                name, attrs.evolve(own, start=options.start or str(times.origin))
-            )
+            own = attrs.evolve(own, start=options.start or str(times.origin))
+            converted = sheet.numbers(name, own, amounts=True)
         for row in rows if is_service else ():
             if converted.values[row] < 0:
                 raise InputError(f"{sheet.place(name)} row {row}: a service can't be negative")
         return [converted.values[row] for row in rows]
 
-    def whole_numbers(name: str) -> list[int]:
+    def whole_numbers(name: Key) -> list[int]:
         values = numbers(name)
         for row, value in zip(rows, values, strict=True):
             if value != int(value):
                 raise InputError(f"{sheet.place(name)} row {row}: {value} is no whole number")
         return [int(value) for value in values]
 
+    values = {key: numbers(name, is_service=key == "service") for key, name in wanted.items()}
+    if started is not None:
+        took = sheet.between(started, finished, options).values
+        values["service"] = [took[row] for row in rows]
     log = ArrivalLog(
         [times.values[row] for row in rows],
         kinds=None if kind is None else sheet.words(kind, rows),
         priorities=None if priority is None else whole_numbers(priority),
-        attributes={
-            key: numbers(name, is_service=key == "service") for key, name in wanted.items()
-        },
+        attributes=values,
     )
+    sheet.warn_of_unused_options()
     origin = Origin((path.resolve(), options.sheet), sheet.place(time), rows)
     object.__setattr__(log, "_origin", origin)
     return Log(log, origin, times.origin)
 
 
-def _as_path(path: object) -> Path:
+def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the data file must be a path, not {quoted(path)}")
     return Path(path)
-
-
-def _headers(name: object) -> list[str]:
-    parts: list[Any] = list(name) if isinstance(name, list | tuple) else [name]
-    if not parts or not all(isinstance(part, str) and part.strip() for part in parts):
-        raise InputError(f"a column is named by its header, in quotes, not by {quoted(name)}")
-    return parts
-
-
-def _is_empty(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.casefold() in _EMPTY
 
 
 def _rows_by_time(times: Converted, rows: list[int], place: str) -> list[int]:
@@ -217,76 +241,11 @@ def _arrival_order(times: Converted, rows: list[int], place: str) -> list[int]:
     first = times.values[rows[0]]
     if first < 0:
         raise InputError(f"{place} row {rows[0]} is before time 0")
-    if times.late_start:
+    if times.misread:
+        warn(f"{place} {times.misread}")
+    elif times.late_start:
         warn(
             f"{place} the first arrival is at time {first:.15g}, and the idle time before it "
-            f"counts in averages. Move time 0 with start={times.late_start}. Spreadsheet dates "
-            "also need unit='days', and Unix times unit='seconds'."
+            f"counts in averages. Move time 0 with start={times.late_start}."
         )
     return rows
-
-
-class _Sheet:
-    """Some columns of a file, without the rows that `missing='skip'` drops."""
-
-    def __init__(self, path: Path, names: Sequence[Name], options: Options) -> None:
-        self._path = path
-        headers = list(dict.fromkeys(header for name in names for header in _headers(name)))
-        self._table = table = read_table(path, headers, options)
-        self._cells = {
-            header: dict(zip(table.rows, cells, strict=True))
-            for header, cells in table.columns.items()
-        }
-        self.rows = table.rows
-        if options.missing == "skip":
-            for cells in self._cells.values():
-                self.rows = [row for row in self.rows if not _is_empty(cells[row])]
-            if not self.rows:
-                raise InputError("has no row without an empty cell")
-
-    def place(self, name: Name) -> str:
-        return f"{self._path}, column {' and '.join(map(quoted, _headers(name)))}:"
-
-    def numbers(self, name: Name, options: Options) -> Converted:
-        columns = [self._cells[header] for header in _headers(name)]
-        cells: dict[int, Cell] = {}
-        empty = []
-        for row in self.rows:
-            parts = [cells_by_row[row] for cells_by_row in columns]
-            if any(map(_is_empty, parts)):
-                empty.append(row)
-            else:
-                cells[row] = parts[0] if len(parts) == 1 else " ".join(map(as_text, parts))
-        with located(self.place(name)):
-            if empty and not isinstance(options.missing, int | float):
-                written = as_text(columns[0][empty[0]]) if len(columns) == 1 else ""
-                raise InputError(
-                    f"row {empty[0]} has no value{written and f', only {quoted(written)}'}. "
-                    "Fill it in, or add missing='skip' to leave "
-                    "such rows out, or give a number to use instead, as in missing=0."
-                )
-            converted = convert(cells, self._table, options) if cells else Converted({})
-        if isinstance(options.missing, int | float):
-            converted.values.update(dict.fromkeys(empty, float(options.missing)))
-        return converted
-
-    def words(self, name: str, rows: list[int]) -> list[str]:
-        cells = self._cells[_headers(name)[0]]
-        words = [as_text(cells[row]) for row in rows]
-        if "" in words:
-            raise InputError(
-                f"{self.place(name)} row {rows[words.index('')]} has no value. Fill it in, or "
-                "add missing='skip' to leave such rows out."
-            )
-        spellings: dict[str, str] = {}
-        for word in dict.fromkeys(words):
-            if (other := spellings.setdefault(word.casefold(), word)) != word:
-                warn(f"{self.place(name)} {quoted(other)} and {quoted(word)} count as two kinds.")
-                break
-        page = self._table.guessed_encoding
-        if page and (foreign := next((word for word in words if not word.isascii()), None)):
-            warn(
-                f"{self._path} is not UTF-8 and was read as {page}, which gives {quoted(foreign)}. "
-                f"Add encoding='{page}' to confirm that, or name the right code page."
-            )
-        return words

@@ -40,6 +40,23 @@ def seconds_in(unit: str) -> Fraction:
     return seconds
 
 
+def read_span(name: str, value: object, time_unit: str | None) -> float:
+    """Read a setting that is a length of time: a number in `time_unit`, or text such as "1 h"."""
+    span = value
+    if isinstance(value, str):
+        try:
+            span = float(value)
+        except ValueError:
+            text = value.strip()[:100]
+            seconds = _UNITS.get(text.casefold()) or read_duration(text, "h:m")
+            if seconds and time_unit is None:
+                raise InputError(f"{name}={value!r} needs a unit of time to convert to") from None
+            span = seconds and float(seconds / seconds_in(time_unit or ""))
+    if isinstance(span, bool) or not isinstance(span, int | float) or not 0 < span < 1e300:
+        raise InputError(f"{name} must be a length of time, such as '1 h', not {quoted(value)}")
+    return float(span)
+
+
 def read_duration(text: str, clock: str | None) -> Fraction | None:
     """Return the seconds in a duration, or since midnight. None means that it is neither."""
     text = text.casefold()

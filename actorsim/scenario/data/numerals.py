@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from actorsim.errors import InputError
-from actorsim.scenario.data.table import Cell, Table
+from actorsim.scenario.data.cells import Cell, Table
 from actorsim.scenario.messages import quoted
 
 

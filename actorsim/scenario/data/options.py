@@ -7,9 +7,15 @@ from typing import Any, Self
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.scenario.data.digits import COUNTS
 from actorsim.scenario.messages import quoted
 
-_CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd"), "clock": ("h:m", "m:s")}
+_CHOICES = {
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "clock": ("h:m", "m:s"),
+    "delimiter": (",", ";", "|", "\t", " "),
+}
 
 
 @attrs.frozen(kw_only=True)
@@ -20,10 +26,12 @@ class Options:
     timezone: str | None = None
     date_order: str | None = None
     clock: str | None = None
+    format: str | None = None
     overnight: bool | None = None
     decimal: str | None = None
     missing: str | float | None = None
-    sort_by: str | None = None
+    sort_by: str | int | None = None
+    delimiter: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     max_megabytes: float = 100
@@ -52,8 +60,13 @@ def _check(name: str, value: Any) -> Any:
         fits, wanted = is_number and 0 < value < 1e9, "a positive number"
     elif name == "missing":
         fits, wanted = is_number or value == "skip", "'skip' or a number"
+    elif name == "sort_by":
+        fits, wanted = isinstance(value, str) or type(value) is int, "a header or a place"
+    elif name == "format":
+        fits = isinstance(value, str) and (value in COUNTS or "%" in value) and len(value) < 100
+        wanted = f"a pattern such as '%d%m%Y %H%M', or one of {', '.join(map(repr, COUNTS))}"
     elif name in _CHOICES:
-        value = value.casefold() if isinstance(value, str) else value
+        value = value.casefold().replace("\\t", "\t") if isinstance(value, str) else value
         fits, wanted = value in _CHOICES[name], " or ".join(map(repr, _CHOICES[name]))
     else:
         fits, wanted = isinstance(value, str), "text in quotes"

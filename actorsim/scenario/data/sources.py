@@ -11,11 +11,13 @@ from actorsim.scenario.decoding import locate
 from actorsim.scenario.messages import quoted
 
 if TYPE_CHECKING:  # The readers are imported only by a scenario that has a data file.
-    from actorsim.scenario.data.columns import Column, Name
+    from actorsim.scenario.data.cells import Key
+    from actorsim.scenario.data.columns import Column
+    from actorsim.scenario.data.sheet import Name
 
 
 class Sources:
-    """Gives expressions `column`, `arrival_log`, and a `sequence` that follows the arrivals."""
+    """Gives expressions the readers of files, and a `sequence` that follows the arrivals."""
 
     def __init__(self, folder: Path, time_unit: str | None, cache: dict[str, Any]) -> None:
         self._folder = folder
@@ -28,27 +30,44 @@ class Sources:
     def functions(self, others: Mapping[str, Callable[..., Any]]) -> dict[str, Callable[..., Any]]:
         """Return `others` together with the functions that read files."""
 
-        def column(path: str, name: "Name", **options: Any) -> "Column":
+        def column(
+            path: str, name: "Name | None" = None, *, since: "Name | None" = None, **options: Any
+        ) -> "Column":
             from actorsim.scenario.data.columns import read_column
 
-            result: Column = self._read(read_column, path, (name,), options)
+            result: Column = self._read(read_column, path, (name, since), options)
             self._note_origin(result.converted.origin, path)
             return result
+
+        def schedule(
+            path: str,
+            name: "Name | None" = None,
+            *,
+            time: "Key | None" = None,
+            every: float | str | None = None,
+            per: float | str | None = None,
+            **options: Any,
+        ) -> list[list[float]]:
+            from actorsim.scenario.data.schedules import read_schedule
+
+            return list(self._read(read_schedule, path, (name, time, every, per), options))
 
         def arrival_log(
             path: str,
             time: "Name",
             *,
-            kind: str | None = None,
-            priority: str | None = None,
-            service: str | None = None,
-            attributes: Mapping[str, str] | None = None,
+            kind: "Key | None" = None,
+            priority: "Key | None" = None,
+            service: "Key | None" = None,
+            started: "Name | None" = None,
+            finished: "Name | None" = None,
+            attributes: "Mapping[str, Key] | None" = None,
             **options: Any,
         ) -> object:
-            from actorsim.scenario.data.columns import read_log
+            from actorsim.scenario.data.columns import LogColumns, read_log
 
-            names = (time, kind, priority, service, attributes)
-            log = self._read(read_log, path, names, options)
+            names = LogColumns(time, kind, priority, service, started, finished, attributes)
+            log = self._read(read_log, path, (names,), options)
             self._note_origin(log.time_zero, path)
             self._note_order(log.origin.source, log.origin.rows)
             return log.arrivals
@@ -57,9 +76,10 @@ class Sources:
         def sequence(values: Any, *arguments: Any, **named: Any) -> object:
             return others["sequence"](self._in_step(values), *arguments, **named)
 
-        for function in (column, arrival_log):
+        readers = {"column": column, "arrival_log": arrival_log, "schedule": schedule}
+        for function in readers.values():
             vars(function)["takes_words"] = True
-        return {**others, "column": column, "arrival_log": arrival_log, "sequence": sequence}
+        return {**others, **readers, "sequence": sequence}
 
     def is_column(self, value: object) -> "TypeGuard[Column]":
         return isinstance(value, list) and any(value is read for read in self._cache.values())

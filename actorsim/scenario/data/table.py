@@ -1,212 +1,192 @@
-"""Finding the header in a CSV, TSV or xlsx file, and taking the cells below it."""
+"""Opening a CSV, TSV or xlsx file, and taking the wanted columns from below its header."""
 
-import csv
 import itertools
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.scenario.data import lines
+from actorsim.scenario.data.cells import (
+    HEAD_ROWS,
+    RAISE_THE_LIMIT,
+    ROWS_PER_MEGABYTE,
+    UNCOMPUTED,
+    Key,
+    Row,
+    Table,
+    fold,
+    tidy,
+)
+from actorsim.scenario.data.headers import Header, Heads, by_names, by_places
 from actorsim.scenario.data.options import Options
+from actorsim.scenario.data.packing import ZIP, unpack
 from actorsim.scenario.decoding import decode, read_bytes
 from actorsim.scenario.messages import quoted, warn
 
-Cell = str | float
-Row = tuple[int, Sequence[Cell]]
-"""A row's number, as an editor or a spreadsheet shows it, and its cells."""
+ONLY_COLUMN = 0
+"""The place of the one column of a file that has no other."""
 
-ROWS_PER_MEGABYTE = 20_000
-RAISE_THE_LIMIT = "The option max_megabytes= raises it."
-_HEAD_ROWS = 100
-_MAX_LINE = 1_000_000
-# A file of one column fits every delimiter. The tab is first as it leaves decimal commas whole.
-_DELIMITERS = "\t;,|"
-_LINE = re.compile(r"[^\r\n]++(?:\r\n?|\n)?|\r\n?|\n")
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me|a)?:?|gesamt:?|totale:?|totaal:?", re.I)
 
 
 @attrs.frozen
-class Table:
-    """The wanted columns of a file."""
+class DataFile:
+    """An open file, of which only the first rows have been read."""
 
-    rows: list[int]
-    columns: dict[str, list[Cell]]
-    delimiter: str | None
-    sample: list[Cell]
-    """The first rows' cells from every column, which show how the file writes numbers."""
+    path: Path
+    options: Options
+    heads: Heads
+    rows_after: Callable[[Header], Iterable[Row]]
+    is_workbook: bool
     guessed_encoding: str | None = None
+    lines: int = 0
+    """About how many rows there are, if that is known."""
+
+    def table(self, names: Sequence[Key], pulse: Callable[[int], object] | None = None) -> Table:
+        """Read some columns. `pulse` is told now and then which row has been reached."""
+        header = self._header(names)
+        places = {}
+        for name in names:
+            places[name], *others = header.matches(name or 1) or [int(name) - 1]
+            if others:
+                raise InputError(f"row {header.row} has two columns {quoted(name)}. Rename one.")
+        delimiter = None if self.is_workbook else header.source
+        table = Table([], {name: [] for name in names}, delimiter, [], self.guessed_encoding)
+        wanted = [(table.columns[name].append, place) for name, place in places.items()]
+        for number, written in self.rows_after(header):
+            cells = [tidy(cell) for cell in written]
+            if not self._is_data(number, cells, header):
+                continue
+            if len(cells) != len(header.cells) and delimiter:
+                _check_width(number, cells, header)
+            table.rows.append(number)
+            if len(table.rows) <= HEAD_ROWS:
+                table.sample.extend([cell for cell in cells if cell != ""][:100])
+            for append, place in wanted:
+                append(cells[place] if place < len(cells) else "")
+            if pulse and number % 20_000 == 0:
+                pulse(number)
+        if not table.rows:
+            raise InputError(f"has no rows below the header in row {header.row}")
+        for name, column in table.columns.items() if self.is_workbook else ():
+            if UNCOMPUTED in column:
+                raise InputError(
+                    f"row {table.rows[column.index(UNCOMPUTED)]} has a formula in column "
+                    f"{quoted(name or 1)} that was saved without its value. Open the workbook in "
+                    "a spreadsheet program, and save it again."
+                )
+        return table
+
+    def _header(self, names: Sequence[Key]) -> Header:
+        places = [name or 1 for name in names if isinstance(name, int)]
+        if len(places) < len(names):
+            header, *others = by_names(self.heads, names)
+        else:
+            header, *others = by_places(self.heads, places, self.options.decimal)
+        for other in others if self.is_workbook else ():
+            if other.source != header.source:
+                raise InputError(
+                    f"the sheets {quoted(header.source)} and {quoted(other.source)} both have "
+                    f"column {quoted(names[0] or 1)}. Choose one: sheet={header.source!r}."
+                )
+        if ONLY_COLUMN in names and len(header.cells) > 1:
+            raise InputError(
+                f"has {len(header.cells)} columns. Choose one by its header, or by its place, "
+                "such as 1."
+            )
+        return header
+
+    def _is_data(self, number: int, cells: Sequence[str | float], header: Header) -> bool:
+        first = cells[0] if cells and cells[0] != "" else next((c for c in cells if c != ""), None)
+        if first is None or cells == header.cells:
+            return False
+        if isinstance(first, str):
+            alone = first.startswith("# ") and sum(cell != "" for cell in cells) == 1
+            if alone or (first.startswith("# ") and not first[2:3].isdigit()):
+                return False
+            if _TOTAL.fullmatch(first):
+                warn(f"{self.path}: row {number} is left out, as it starts with {quoted(first)}.")
+                return False
+        return True
 
 
-@attrs.frozen
-class _Header:
-    source: str
-    """The delimiter or the sheet."""
-    row: int
-    cells: list[str]
-
-    @property
-    def labels(self) -> int:
-        """Count the words, of which a header has more than a title or a row of data."""
-        return sum(not re.match(r"[-+]?\d|$", cell) for cell in self.cells)
-
-    def matches(self, name: str) -> list[int]:
-        exact = [index for index, cell in enumerate(self.cells) if cell == name]
-        key = _fold(name)
-        return exact or [i for i, cell in enumerate(self.cells) if cell and _fold(cell) == key]
+def read_table(path: Path, names: Sequence[Key], options: Options) -> Table:
+    headers = [name for name in names if isinstance(name, str)]
+    expect = max(headers, key=_foreign_letters, default="")
+    with open_data(path, read_content(path, options), options, expect) as file:
+        return file.table(names)
 
 
-def read_table(path: Path, names: Sequence[str], options: Options) -> Table:
-    content = read_bytes(path, options.max_megabytes, RAISE_THE_LIMIT)
+def read_content(path: Path, options: Options) -> bytes:
+    return unpack(read_bytes(path, options.max_megabytes, RAISE_THE_LIMIT), options.max_megabytes)
+
+
+@contextmanager
+def open_data(path: Path, content: bytes, options: Options, expect: str = "") -> Iterator[DataFile]:
+    """Open a file's content. `expect` is a word in it, which can tell code pages apart."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old .xls workbook, or has a password. Save it as .xlsx or CSV.")
-    if content.startswith(b"PK\x03\x04"):
-        return _read_workbook(path, content, names, options)
+    if content.startswith(ZIP):
+        with _open_workbook(path, content, options) as file:
+            yield file
+        return
     if options.sheet is not None:
         raise InputError("is no workbook, so it has no sheets")
-    text, guessed = decode(content, options.encoding, expect=max(names, key=_foreign_letters))
-    _check_row_count(max(text.count("\n"), text.count("\r")), options)
-    heads = {delimiter: _head(text, delimiter) for delimiter in _DELIMITERS}
-    header = max(_headers(heads, names), key=lambda header: header.labels)
-    rows = _csv_rows(text, header.source, header.row)
-    table = _collect(path, header, rows, names, header.source)
-    return attrs.evolve(table, guessed_encoding=guessed)
+    text, guessed = decode(content, options.encoding, expect=expect)
+    count, limit = max(text.count("\n"), text.count("\r")), options.max_megabytes
+    if count > int(limit * ROWS_PER_MEGABYTE):
+        raise InputError(
+            f"has more than the limit of {int(limit * ROWS_PER_MEGABYTE):,} rows. {RAISE_THE_LIMIT}"
+        )
+    delimiters = [*lines.DELIMITERS, *lines.SPACED]
+    if options.delimiter:
+        delimiters = list(lines.SPACED) if options.delimiter == " " else [options.delimiter]
+
+    def rows_after(header: Header) -> Iterable[Row]:
+        return lines.rows(text, header.source, header.row)
+
+    with lines.long_cells():
+        heads = {delimiter: lines.head(text, delimiter) for delimiter in delimiters}
+        yield DataFile(path, options, heads, rows_after, False, guessed, count)
 
 
-def _read_workbook(path: Path, content: bytes, names: Sequence[str], options: Options) -> Table:
+@contextmanager
+def _open_workbook(path: Path, content: bytes, options: Options) -> Iterator[DataFile]:
     from actorsim.scenario.data.workbook import open_workbook
 
+    for name in ("encoding", "delimiter"):
+        if getattr(options, name):
+            warn(f"{path}: the option {name} has no effect on a workbook.")
     with open_workbook(content, options) as sheets:
         if options.sheet is not None:
-            chosen = [name for name in sheets if _fold(name) == _fold(options.sheet)]
+            chosen = [name for name in sheets if fold(name) == fold(options.sheet)]
             if not chosen:
                 advice = suggest(options.sheet, sheets)
                 raise InputError(f"has no sheet {quoted(options.sheet)}. {advice}")
             sheets = {chosen[0]: sheets[chosen[0]]}
-        heads = {name: list(itertools.islice(rows(), _HEAD_ROWS)) for name, rows in sheets.items()}
-        headers = _headers(heads, names)
-        header = max(headers, key=lambda header: header.labels)
-        for other in headers:
-            if other.source != header.source:
-                raise InputError(
-                    f"the sheets {quoted(header.source)} and {quoted(other.source)} both have "
-                    f"{quoted(names[0])}. Choose one: sheet={header.source!r}."
-                )
-        rows = (row for row in sheets[header.source]() if row[0] > header.row)
-        return _collect(path, header, rows, names, None)
+
+        def rows_after(header: Header) -> Iterable[Row]:
+            return (row for row in sheets[header.source]() if row[0] > header.row)
+
+        heads = {name: list(itertools.islice(rows(), HEAD_ROWS)) for name, rows in sheets.items()}
+        yield DataFile(path, options, heads, rows_after, True)
 
 
-def _check_row_count(count: int, options: Options) -> None:
-    limit = int(options.max_megabytes * ROWS_PER_MEGABYTE)
-    if count > limit:
-        raise InputError(f"has more than the limit of {limit:,} rows. {RAISE_THE_LIMIT}")
+def _check_width(number: int, cells: Sequence[str | float], header: Header) -> None:
+    width, advice = len(header.cells), ""
+    if header.source in lines.SPACED:
+        advice = " Between spaces an empty cell needs a mark, such as NA, and text needs quotes."
+    elif not any(cells[width:]):
+        return
+    elif header.source == ",":
+        advice = " Numbers with decimal commas need quotes, or ; between the cells."
+    others = "the header has" if any(header.cells) else "most rows have"
+    raise InputError(f"row {number} has {len(cells)} cells, but {others} {width}.{advice}")
 
 
 def _foreign_letters(name: str) -> int:
     return sum(not letter.isascii() for letter in name)
-
-
-def _fold(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def _tidy(cell: Cell) -> Cell:
-    if not isinstance(cell, str):
-        return cell
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.replace("\u200b", ""))
-    return cell.strip()
-
-
-def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
-
-
-def _lines(text: str) -> Iterator[str]:
-    for number, line in enumerate(_LINE.finditer(text), 1):
-        if line.end() - line.start() > _MAX_LINE:
-            raise InputError(f"row {number} is longer than the limit of {_MAX_LINE:,} characters")
-        yield line[0]
-
-
-def _head(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(_lines(text[: _MAX_LINE + 1]), delimiter=delimiter, skipinitialspace=True)
-    rows: list[Row] = []
-    try:
-        for cells in itertools.islice(reader, _HEAD_ROWS):
-            rows.append((reader.line_num, cells))
-    except csv.Error:
-        pass  # Usually the wrong delimiter. If it is the right one, the full reading says so.
-    return rows
-
-
-def _csv_rows(text: str, delimiter: str, after: int) -> Iterator[Row]:
-    lines = itertools.islice(_lines(text), after, None)
-    # Without `strict`, one stray quote would swallow the rest of the file as a single cell.
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = after + 1
-    try:
-        for cells in reader:
-            yield number, cells
-            number = after + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f'row {number} has a quote (") out of place: {error}') from None
-
-
-def _headers(heads: dict[str, list[Row]], names: Sequence[str]) -> list[_Header]:
-    """Return every row that has all the names."""
-    rows = [
-        _Header(source, number, [as_text(_tidy(cell)) for cell in cells])
-        for source, head in heads.items()
-        for number, cells in head
-    ]
-    found = [row for row in rows if all(map(row.matches, names))]
-    if found:
-        return found
-    if not any(any(row.cells) for row in rows):
-        raise InputError("is empty")
-    nearest = max(rows, key=lambda row: (sum(bool(row.matches(n)) for n in names), row.labels))
-    name = next(name for name in names if not nearest.matches(name))
-    advice = "The file needs a header: a row that names the columns."
-    if nearest.labels:
-        advice = suggest(name, [cell[:60] for cell in nearest.cells if cell])
-    raise InputError(f"has no column {quoted(name)}. {advice}")
-
-
-def _collect(
-    path: Path, header: _Header, rows: Iterable[Row], names: Sequence[str], delimiter: str | None
-) -> Table:
-    places = {}
-    for name in names:
-        places[name], *others = header.matches(name)
-        if others:
-            raise InputError(f"row {header.row} has two columns {quoted(name)}. Rename one.")
-    table = Table([], {name: [] for name in names}, delimiter, [])
-    width = len(header.cells)
-    for number, written in rows:
-        cells = [_tidy(cell) for cell in written]
-        filled = [cell for cell in cells if cell != ""]
-        if not filled or cells == header.cells:
-            continue
-        if isinstance(first := filled[0], str):
-            if first.startswith("# ") and (len(filled) == 1 or not first[2:3].isdigit()):
-                continue
-            if _TOTAL.fullmatch(first):
-                warn(f"{path}: row {number} is left out, as it starts with {quoted(first)}.")
-                continue
-        if delimiter and any(cells[width:]):
-            advice = " Numbers with decimal commas need quotes, or ; between the cells."
-            raise InputError(
-                f"row {number} has {len(cells)} cells, but the header has {width}."
-                + (advice if delimiter == "," else "")
-            )
-        table.rows.append(number)
-        if len(table.rows) <= _HEAD_ROWS:
-            table.sample.extend(filled[:100])
-        for name, place in places.items():
-            table.columns[name].append(cells[place] if place < len(cells) else "")
-    if not table.rows:
-        raise InputError(f"has no rows below the header in row {header.row}")
-    return table

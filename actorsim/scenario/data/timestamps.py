@@ -5,11 +5,12 @@ month has to fit the whole column, and be the only one that does.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 from actorsim.errors import InputError
+from actorsim.scenario.data.digits import have_seconds, with_colons
 from actorsim.scenario.data.durations import DAY, read_duration
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.messages import quoted
@@ -26,8 +27,9 @@ _STAMP = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
     r"(?P<date>\d{1,4}(?P<mark>[-/.]) ?\d\d?(?P=mark) ?\d{1,4}\.?"
     r"|\d\d?(?:st|nd|rd|th|\.)?[- ][a-z]{3,9}\.?,?[- ]\d\d(?:\d\d)?"
-    r"|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})"
-    r"(?:(?:t|,? (?:at )?)(?P<time>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.? ?m\.?)?)"
+    r"|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|\d{5,8}(?=[t_ ]\d|$))"
+    r"(?:(?:[t_]|,? (?:at )?)"
+    r"(?:(?P<time>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.? ?m\.?)?)|(?P<digits>\d{1,6}))"
     r" ?(?P<zone>z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?)?"
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)")
@@ -41,6 +43,8 @@ class Stamp(NamedTuple):
     day: str
     time: timedelta
     offset: timedelta | None
+    digits: str | None = None
+    """A time without colons, which only the whole column can settle."""
 
 
 def split_stamp(text: str) -> Stamp | None:
@@ -54,16 +58,39 @@ def split_stamp(text: str) -> Stamp | None:
     if match["zone"] or match["sign"]:
         offset = timedelta(hours=int(match["hours"] or 0), minutes=int(match["minutes"] or 0))
         offset = -offset if match["sign"] == "-" else offset
-    return Stamp(text, match["date"], timedelta(microseconds=round(seconds * 10**6)), offset)
+    time = timedelta(microseconds=round(seconds * 10**6))
+    return Stamp(text, match["date"], time, offset, match["digits"])
+
+
+def as_stamp(text: str, moment: datetime) -> Stamp:
+    """Take apart a timestamp that has been read by other means."""
+    time = moment - moment.replace(hour=0, minute=0, second=0, microsecond=0)
+    return Stamp(text, moment.date().isoformat(), time, moment.utcoffset())
+
+
+def follows_order(stamps: Iterable[Stamp], order: str | None) -> bool:
+    """Whether the option `date_order` says anything of these dates."""
+    fixed = re.compile(r"\d{4}\D|.*[a-z]{3}")
+    return order == "ymd" or not all(map(fixed.match, {stamp.day for stamp in stamps}))
 
 
 def resolve(stamps: Mapping[int, Stamp], options: Options) -> dict[int, datetime]:
     """Turn stamps by row into moments, either all with a UTC offset or all without."""
     days = _dates(stamps, options.date_order)
-    zone = _zone(options.timezone)
+    zone = find_zone(options.timezone)
+    digits = {stamp.digits for stamp in stamps.values() if stamp.digits}
+    with_seconds = have_seconds(digits)
+    settled = options.clock == "h:m" or any(len(text) > 2 for text in digits)
     moments = {}
     for row, stamp in stamps.items():
         try:
+            if stamp.digits:
+                if not settled:
+                    raise InputError(
+                        f"{quoted(stamp.text)} may end in an hour or in minutes. Add a format, "
+                        "such as format='%Y-%m-%d %H'."
+                    )
+                stamp = _with_time(stamp, with_seconds)
             moments[row] = _moment(days[stamp.day], stamp, zone)
         except InputError as error:
             raise InputError(f"row {row}: {error}") from None
@@ -76,20 +103,29 @@ def resolve(stamps: Mapping[int, Stamp], options: Options) -> dict[int, datetime
     return moments
 
 
+def _with_time(stamp: Stamp, with_seconds: bool) -> Stamp:
+    seconds = read_duration(with_colons(stamp.digits or "", with_seconds), "h:m")
+    if seconds is None or seconds > DAY:
+        raise InputError(f"{quoted(stamp.text)} does not end in a time of day")
+    return stamp._replace(time=timedelta(seconds=int(seconds)))
+
+
 def read_start(options: Options, first: datetime) -> datetime:
     """Read the option `start`. What it leaves out is taken from the earliest timestamp."""
     text = str(options.start)
     stamp = split_stamp(text) or split_stamp(f"{first.date().isoformat()} {text}")
-    day = stamp and _date(stamp.day, options.date_order or "ymd")
+    if stamp and stamp.digits:
+        stamp = _with_time(stamp, have_seconds([stamp.digits])) if stamp.digits[2:] else None
+    day = stamp and (_date(stamp.day, options.date_order or "ymd") or _date(stamp.day, "ymd"))
     if stamp is None or day is None:
         raise InputError(f"start={quoted(text)} is no timestamp. Write it as 2026-03-02 08:00.")
-    start = _moment(day, stamp, _zone(options.timezone) or first.tzinfo)
+    start = _moment(day, stamp, find_zone(options.timezone) or first.tzinfo)
     if start.tzinfo and not first.tzinfo:
         raise InputError("start has a UTC offset and the column has none. Add timezone=.")
     return start
 
 
-def _zone(name: str | None) -> tzinfo | None:
+def find_zone(name: str | None) -> tzinfo | None:
     if name is None:
         return None
     if name.casefold() == "utc":
@@ -147,6 +183,14 @@ def _date(text: str, order: str, *, chosen: bool = False) -> date | None:
     numbers = re.findall(r"\d+", text)
     if name := re.search(r"[a-z]{3,}", text):
         parts = {"d": numbers[0], "m": str(_MONTHS.get(name[0], 0)), "y": numbers[1]}
+    elif text.isdigit():
+        digits = text.zfill(8 if len(text) > 6 else 6)  # A spreadsheet drops a zero in front.
+        parts = {}
+        for letter in order:
+            width = 4 if letter == "y" and len(text) > 6 else 2
+            parts[letter], digits = digits[:width], digits[width:]
+        if len(parts["y"]) == 4 and not parts["y"].startswith(("19", "20")):
+            return None
     else:
         if len(numbers[0]) == 4:
             order = "ymd"
