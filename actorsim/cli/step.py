@@ -16,8 +16,8 @@ from actorsim.errors import InputError, suggest
 from actorsim.experiment.settings import Settings
 from actorsim.network import Simulation
 from actorsim.text import format_time
-from actorsim.tracing.recorder import Escape
 from actorsim.tracing.selection import Selection
+from actorsim.tracing.source import Escape
 from actorsim.tracing.stepper import Goal, Stepper
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""`actorsim trace`: show, count, explain or draw what a trace holds."""
+"""`actorsim trace`: show, count, explain, draw or export what a trace holds."""
 
 import sys
 from collections.abc import Iterable
@@ -7,16 +7,18 @@ from typing import Any
 
 import click
 
+from actorsim.cli.outputs import check_outputs
 from actorsim.cli.terminal import say
 from actorsim.cli.trace_options import filter_options
 from actorsim.errors import InputError
-from actorsim.files import check_writable, write_atomically
+from actorsim.files import write_atomically
 from actorsim.text import format_time, printable
 from actorsim.tracing import Trace, format_events
 from actorsim.tracing.chart import MOST_EVENTS, Chart
 from actorsim.tracing.events import Event
 from actorsim.tracing.journey import format_visits
 from actorsim.tracing.lines import format_summary, wants_colour
+from actorsim.tracing.perfetto import Timeline
 from actorsim.tracing.trace import DEPTH
 
 _NOTHING = "Nothing in the trace matches."
@@ -37,8 +39,15 @@ _NOTHING = "Nothing in the trace matches."
 )
 @click.option("--summary", is_flag=True, help="Count the signals by sender, receiver and name.")
 @click.option("--chart", metavar="FILE", help="Draw a sequence chart as FILE.svg or FILE.html.")
+@click.option("--perfetto", metavar="FILE", help="Write a timeline for Perfetto as FILE.json.")
 def command(
-    path: str, why: str | None, depth: int | None, summary: bool, chart: str | None, **filters: Any
+    path: str,
+    why: str | None,
+    depth: int | None,
+    summary: bool,
+    chart: str | None,
+    perfetto: str | None,
+    **filters: Any,
 ) -> None:
     """Show the signals in a trace, which "actorsim run --trace FILE" writes."""
     filtered = any(value not in (None, ()) for value in filters.values())
@@ -48,12 +57,15 @@ def command(
         raise InputError("--depth is the number of causes that --why follows, so it needs --why")
     if summary and chart is not None:
         raise InputError("give --summary or --chart, not both")
-    if chart is not None:
-        if Path(chart).suffix.casefold() not in (".svg", ".html", ".htm"):
-            raise InputError(f'--chart writes FILE.svg or FILE.html, not "{chart}"')
-        check_writable(chart)
+    if chart is not None and Path(chart).suffix.casefold() not in (".svg", ".html", ".htm"):
+        raise InputError(f'--chart writes FILE.svg or FILE.html, not "{chart}"')
+    if perfetto is not None and (summary or chart is not None or why is not None):
+        raise InputError("--perfetto takes the filters, but not --summary, --chart or --why")
+    check_outputs({"--chart": chart, "--perfetto": perfetto}, {Path(path): "the trace"})
     trace = Trace(path)
-    if why is not None:
+    if perfetto is not None:
+        _export(trace, trace.events(**filters), path, perfetto)
+    elif why is not None:
         _explain(trace, _signal_id(trace, why), DEPTH if depth is None else depth, path, chart)
     elif summary:
         counts = trace.summary(**filters)
@@ -124,3 +136,15 @@ def _draw(trace: Trace, events: Iterable[Event], source: str, path: str) -> None
     print(f"Wrote {printable(path)}: {len(chart.events)} events, from t={first} to t={last}.")
     if chart.shortened:
         say("warning: the chart is full. Choose a part with --from, --to, --process or --signal.")
+
+
+def _export(trace: Trace, events: Iterable[Event], source: str, path: str) -> None:
+    timeline = Timeline(trace.header, trace.last())
+    with write_atomically(path) as file:
+        timeline.write(events, file)
+        if not timeline.signals:
+            raise InputError(f"no signal in {source} matches, so there is nothing to export")
+    print(
+        f"Wrote {printable(path)}: {timeline.signals:,} signals and {timeline.services:,} "
+        f"services. A unit of time shows as {timeline.unit}. Open it at https://ui.perfetto.dev."
+    )

@@ -5,8 +5,8 @@ from typing import Any
 
 from actorsim.network import Simulation
 from actorsim.tracing.events import Event
-from actorsim.tracing.recorder import Recorder
 from actorsim.tracing.selection import Selection
+from actorsim.tracing.source import EventSource
 
 
 def opening_events(
@@ -14,7 +14,9 @@ def opening_events(
 ) -> list[Event]:
     """Return the first deliveries, up to `until`, as a trace's. `settings` go to Simulation."""
     events: list[Event] = []
-    simulation = Simulation(network, observers=[Recorder(Selection(), events.append)], **settings)
+    simulation = Simulation(
+        network, observers=[EventSource(Selection(), events.append)], **settings
+    )
     kernel = simulation._kernel  # To look ahead by process_list() would sort every signal.
     horizon = math.inf if until is None else kernel.round(until)
     for _ in range(signals):

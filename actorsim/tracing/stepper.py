@@ -13,8 +13,8 @@ from actorsim.text import align, format_time
 from actorsim.tracing.events import Event
 from actorsim.tracing.lines import sentence, show_value
 from actorsim.tracing.payloads import plain
-from actorsim.tracing.recorder import Recorder
 from actorsim.tracing.selection import Names, Patterns, Selection
+from actorsim.tracing.source import EventSource
 
 MOST_SIGNALS = 8
 MOST_PROCESSES = 50
@@ -30,7 +30,7 @@ class Goal:
     match: Selection | None = None
 
 
-class Stepper(Recorder):
+class Stepper(EventSource):
     """Calls `pause` whenever a goal is reached; it returns the next goal, or raises.
 
     The replication runs as it does in an experiment, with its drain and its end, and waits in

@@ -8,17 +8,19 @@ from typing import Any, Self
 
 from actorsim.errors import InputError
 from actorsim.files import check_writable
+from actorsim.kernel import Signal
 from actorsim.tracing.events import FORMAT, Event
+from actorsim.tracing.json_lines import JsonLinesFile
 from actorsim.tracing.payloads import as_text, plain
-from actorsim.tracing.recorder import Escape, Recorder
 from actorsim.tracing.selection import Patterns, Selection, whole_number
+from actorsim.tracing.source import Escape, EventSource
 from actorsim.version import VERSION
 
 MOST_NAMES = 10_000
 """A header lists the processes only if there are no more than this."""
 
 
-class Tracer(Recorder):
+class Tracer(EventSource):
     """Traces one replication: `net.run(trace=Tracer(...))`, or as an observer of a Simulation.
 
     `to` is a path for JSON Lines (gzipped if it ends in .gz); "-" or an open text stream for
@@ -50,6 +52,7 @@ class Tracer(Recorder):
         self._cleanup: ExitStack | None = None
         self._simulation: Any = None
         self._output: Callable[[Event], None] | None = None
+        self._file: JsonLinesFile | None = None
 
     def check(self, replications: int, points: int = 1) -> None:
         """Refuse, before a run, to trace what it does not have, or to where nothing can go."""
@@ -85,12 +88,10 @@ class Tracer(Recorder):
                 failure.filename = os.fsdecode(self.to)
             raise
         finally:
-            self._cleanup = self._simulation = self._output = None
+            self._cleanup = self._simulation = self._output = self._file = None
             self._about = {}
 
     def began(self, simulation: Any) -> None:
-        from actorsim.tracing.outputs import open_output  # structlog is slow to import
-
         if self._to_file and (self._cleanup is None or self._simulation is not None):
             raise InputError(
                 "a trace file holds one run, and must be closed after it. Write: "
@@ -98,7 +99,14 @@ class Tracer(Recorder):
             )
         names = list(simulation.processes)
         self._selection.check_processes(names)
-        self._output = open_output(self.to, names, self._cleanup or ExitStack())
+        cleanup = self._cleanup or ExitStack()
+        if self._to_file:
+            self._file = JsonLinesFile(self.to, cleanup)
+            self._output = self._file.write
+        else:
+            from actorsim.tracing.outputs import open_output  # structlog is slow to import
+
+            self._output = open_output(self.to, names, cleanup)
         self._simulation = simulation
         header = {"format": FORMAT, "event": "header", "version": VERSION}
         header |= {"seed": simulation.seed, "replication": simulation.replication, **self._about}
@@ -106,6 +114,15 @@ class Tracer(Recorder):
         if len(names) <= MOST_NAMES:
             header["processes"] = names
         self._write(header)
+
+    def delivered(self, signal: Signal) -> None:
+        if self._file is None:
+            super().delivered(signal)
+            return
+        try:
+            self._file.write_delivery(signal)
+        except Exception as error:
+            raise Escape(error) from None
 
     def _write(self, event: Event) -> None:
         if self._output is not None:

@@ -18,7 +18,7 @@ class Escape(BaseException):
         self.error = error
 
 
-class Recorder(Observer):
+class EventSource(Observer):
     """Hands each event that a selection keeps to `emit`."""
 
     def __init__(self, selection: Selection, emit: Callable[[Event], None]) -> None:
@@ -29,10 +29,10 @@ class Recorder(Observer):
         self.signals = selection.signals.patterns
 
     def delivered(self, signal: Signal) -> None:
-        self._emit(_describe(signal))
+        self._emit(delivery_event(signal))
 
     def cancelled(self, signal: Signal, time: float, cause: Signal | None) -> None:
-        event = _describe(signal)
+        event = delivery_event(signal)
         event.update(event="cancel", time=time, due=signal.time, cause=cause and cause.id)
         self._emit(event)
 
@@ -45,12 +45,8 @@ class Recorder(Observer):
         self._emit({**event, "message": as_text(message), "fields": plain(fields)})
 
     def left(self, process: str, time: float, cause: Signal | None, customer: Any) -> None:
-        # That a customer leaves at a sink goes without saying.
-        if (
-            cause is None
-            or cause.payload is not customer
-            or about(type(cause.receiver)).role != "sink"
-        ):
+        # That a customer leaves on reaching a sink goes without saying.
+        if cause is None or cause.payload is not customer or not _reaches_sink(cause):
             self._emit(_note("left", process, time, cause, customer))
 
 
@@ -65,12 +61,17 @@ def _note(kind: str, process: str, time: float, cause: Signal | None, customer: 
     }
 
 
+def _reaches_sink(signal: Signal) -> bool:
+    return signal.name == "customer" and about(type(signal.receiver)).role == "sink"
+
+
 def _is_customer(value: object) -> bool:
     # Not isinstance, which would run a proxy's own __class__.
     return issubclass(type(value), Customer)
 
 
-def _describe(signal: Signal) -> Event:
+def delivery_event(signal: Signal) -> Event:
+    """Describe a signal as a line of a trace."""
     payload, customer = signal.payload, None
     if type(payload) is Customer or (payload is not None and _is_customer(payload)):
         customer, payload = payload.id, customer_details(payload)
