@@ -21,12 +21,8 @@ _MOST_ROWS = 50
 def command(scenario: "Scenario") -> None:
     """Check a scenario without running it, and show each node's offered load."""
     from actorsim.experiment import plan
-    from actorsim.experiment.workers.dispatch import read_jobs
 
-    settings = plan.read_settings(scenario, {})
-    designs = plan.designs(scenario, settings, {}, None)
-    read_jobs(scenario.settings.get("jobs", 1))
-    plan.folder_in(scenario)
+    designs = plan.make_plan(scenario, {}).designs
     count = len(designs[0].blueprint.nodes)
     sweep = f", {len(designs):,} points, of which the first is shown" * (len(designs) > 1)
     print(printable(f"{scenario.path} is valid: {count:,} node{'s' * (count != 1)}{sweep}."))
@@ -40,9 +36,8 @@ def command(scenario: "Scenario") -> None:
 def _show_loads(design: "Design") -> None:
     from actorsim.experiment.results.checks import overloads
     from actorsim.experiment.results.table import format_warning
-    from actorsim.theory.traffic import Traffic
 
-    loads = Traffic(design.blueprint).loads
+    loads = design.traffic.loads
     busiest = sorted(loads, key=lambda name: -loads[name].load if loads[name].known else 0)
     shown = set(busiest[:_MOST_ROWS])
     rows = [["node", "arrival rate", "mean service", "servers", "offered load", "load", ""]]

@@ -29,7 +29,9 @@ class _RunCommand(click.Command):
 
 @click.command("run", cls=_RunCommand)
 @setting_options
-@click.option("--jobs", metavar="N", help='Use up to N processes; "auto" is one for each core.')
+@click.option(
+    "--jobs", metavar="N", help='Use up to N processes ("auto": all cores, if the run is long).'
+)
 @click.option("--cluster", metavar="ADDRESS", help="Run replications on this Dask scheduler.")
 @click.option("--json", "as_json", is_flag=True, help="Print every figure as JSON.")
 @click.option("--csv", metavar="FILE", help="Write a row for each point and metric.")
@@ -65,7 +67,7 @@ def command(
     with model_output, progress_bar(trace is None or trace.to not in ("-", sys.stderr)) as progress:
         result = run(
             scenario,
-            jobs=None if jobs is None else number_or_text(jobs),  # type: ignore[arg-type]
+            jobs=scenario.settings.get("jobs", "auto") if jobs is None else number_or_text(jobs),  # type: ignore[arg-type]
             cluster=cluster,
             out=out,
             records=records or False,

@@ -2,19 +2,29 @@
 
 import itertools
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 
 from actorsim.errors import InputError
+from actorsim.experiment.results.columns import Chunk
+from actorsim.experiment.results.comparison import find
+from actorsim.experiment.results.estimate import unknown_metric
 from actorsim.experiment.results.point import label_of
+from actorsim.experiment.results.selection import matching
+from actorsim.experiment.results.shape import Shape
 from actorsim.experiment.settings import Settings, flatten
+from actorsim.experiment.workers.jobs import read_jobs
+from actorsim.files import StrPath
 from actorsim.kernel import Limits
 from actorsim.kernel.schedulers import make_scheduler
+from actorsim.model.declarations import is_shipped
 from actorsim.network import Blueprint, Network
 from actorsim.network.rounding import check_resolution
 from actorsim.network.wiring import check_ends
+from actorsim.theory.traffic import Traffic
 
 if TYPE_CHECKING:
     from actorsim.scenario import Scenario
@@ -24,7 +34,7 @@ Model: TypeAlias = "Network | Scenario | Callable[..., Network]"
 _NOT_SETTINGS = ("jobs", "out")
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Design:
     """One point of an experiment, checked and ready to run."""
 
@@ -32,6 +42,56 @@ class Design:
     swept: dict[str, Any]
     blueprint: Blueprint
     settings: Settings
+
+    @cached_property
+    def traffic(self) -> Traffic:
+        """The solution of its traffic equations."""
+        return Traffic(self.blueprint)
+
+    def check_metric_names(self, first: Chunk, in_sweep: bool) -> None:
+        """Catch a misspelt metric after the first replication, not after all."""
+        settings = self.settings
+        for name in (*settings.precision, *settings.metrics):
+            if not matching([name], first.debuts) or ("*" in name and name in settings.precision):
+                node, rest = Shape.of(self.blueprint).split(name)
+                template = self.blueprint.nodes.get(node)
+                # A rare kind, a rare event in a custom process or another point may yet bring it.
+                custom = template is not None and not is_shipped(type(template))
+                elsewhere = template is None and in_sweep and name not in settings.precision
+                if f"{name}.mean" in first.debuts or not ("[" in rest or custom or elsewhere):
+                    raise unknown_metric(name, list(first.debuts))
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    """An experiment, checked and ready to run."""
+
+    scenario: "Scenario | None"
+    settings: Settings
+    """Those that all points share."""
+    designs: list[Design]
+    jobs: int | str
+    out: StrPath | None
+
+
+def make_plan(
+    model: Model,
+    given: Mapping[str, Any],
+    limits: Limits | None = None,
+    *,
+    jobs: int | str | None = None,
+    out: StrPath | None = None,
+) -> Plan:
+    """Check the settings, which overrule a scenario's own, and build every point."""
+    scenario = scenario_of(model)
+    settings = read_settings(scenario, given)
+    points = designs(model, settings, given, limits)
+    if not isinstance(settings.baseline, str):
+        find([design.swept for design in points], settings.baseline)
+    if scenario is not None:
+        jobs = scenario.settings.get("jobs") if jobs is None else jobs
+        out = folder_in(scenario) if out is None else out
+    return Plan(scenario, settings, points, read_jobs(1 if jobs is None else jobs), out)
 
 
 def scenario_of(model: Model) -> "Scenario | None":
@@ -110,7 +170,7 @@ def designs(
     for values in itertools.product(*settings.sweep.values()):
         swept = dict(zip(settings.sweep, values, strict=True))
         try:
-            made.append(_design(model, swept, settings, given, limits))
+            made.append(make_design(model, swept, settings, given, limits))
         except InputError as error:
             if swept:
                 error.args = (f"at {label_of(swept)}: {error}",)
@@ -118,13 +178,14 @@ def designs(
     return made
 
 
-def _design(
+def make_design(
     model: Model,
     swept: dict[str, Any],
     settings: Settings,
     given: Mapping[str, Any],
     limits: Limits | None,
 ) -> Design:
+    """Build the point with these values. `given` are the settings that overrule a file's."""
     parameters: dict[str, Any] = {}
     network: object
     if (scenario := scenario_of(model)) is not None:

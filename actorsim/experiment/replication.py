@@ -1,8 +1,10 @@
 """Running some replications of one model, here or on a worker."""
 
 import gc
+import io
 import time
 from collections.abc import Callable, Sequence
+from typing import TextIO
 
 import attrs
 
@@ -31,6 +33,8 @@ class Task:
     """Whether only the course of the levels is wanted."""
     detailed: int = 0
     """How many replications, from the first, keep what plots need."""
+    record_writer: Callable[[TextIO, int], Observer] | None = None
+    """Makes the observer that writes the records of a replication to a file."""
 
 
 @attrs.frozen
@@ -40,6 +44,8 @@ class Outcome:
     chunk: Chunk
     seconds: float = 0.0
     error: BaseException | None = None
+    records: Sequence[str] = ()
+    """The records of each replication, if there was no file to write them to."""
 
 
 def execute(
@@ -48,7 +54,8 @@ def execute(
     pulse: Callable[[float], object],
     *,
     seconds: float = float("inf"),
-    observers: Callable[[int], Sequence[Observer]] | None = None,
+    observers: Sequence[Observer] = (),
+    records: TextIO | None = None,
 ) -> Outcome:
     """Run replications, and start no more after `seconds`.
 
@@ -61,12 +68,17 @@ def execute(
     watched = 0 if until is None or customers else max(1, min(5, 2000 // _size(task)))
     plain_after = numbers.stop if task.pilot else max(watched, task.detailed)
     failure: BaseException | None = None
+    texts: list[str] = []
 
     def replicate(number: int) -> None:
         def on_pulse() -> None:
             pulse(len(rows.fingerprints) + (min(1.0, simulation.now / until) if until else 0.0))
 
-        simulation = _simulation(task, number, observers(number) if observers else ())
+        watching, text = observers, None
+        if task.record_writer is not None:
+            file = records or (text := io.StringIO(newline=""))
+            watching = [*observers, task.record_writer(file, number)]
+        simulation = _simulation(task, number, watching)
         simulation.on_pulse = on_pulse
         if number > plain_after:
             simulation.complete(until, drain, customers)
@@ -79,6 +91,8 @@ def execute(
         else:
             rows.extras[number] = _watch(task, simulation, number, number <= watched, rows)
         rows.fingerprints.append(simulation.fingerprint)
+        if text is not None:
+            texts.append(text.getvalue())
 
     for number in numbers:
         try:
@@ -94,7 +108,7 @@ def execute(
         if time.perf_counter() - began > seconds:
             break
     chunk = rows.chunk() if rows.fingerprints else Rows(numbers.start).chunk()
-    return Outcome(chunk, time.perf_counter() - began, failure)
+    return Outcome(chunk, time.perf_counter() - began, failure, texts)
 
 
 def _size(task: Task) -> int:

@@ -3,43 +3,37 @@
 import contextlib
 import io
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import attrs
 import numpy as np
 
-from actorsim.errors import InputError, SimulationError
-from actorsim.experiment import plan
+from actorsim.errors import SimulationError
 from actorsim.experiment.pilot import Pilot, judge, pilot_settings
-from actorsim.experiment.plan import Design, Model
+from actorsim.experiment.plan import Design, Model, Plan, check_ending, make_plan
 from actorsim.experiment.replication import Outcome, Task, execute
 from actorsim.experiment.results import checks
 from actorsim.experiment.results.columns import Chunk
-from actorsim.experiment.results.comparison import find
-from actorsim.experiment.results.estimate import unknown_metric
 from actorsim.experiment.results.point import Point, label_of
-from actorsim.experiment.results.records import Records, RecordWriter
+from actorsim.experiment.results.records import Records, RecordWriter, write_header
 from actorsim.experiment.results.result import Result
-from actorsim.experiment.results.selection import matching
 from actorsim.experiment.results.shape import Shape
-from actorsim.experiment.settings import Settings
-from actorsim.experiment.workers.dispatch import Dispatcher, Progress, read_jobs
+from actorsim.experiment.workers.dispatch import Dispatcher, Progress
 from actorsim.experiment.workers.point_run import PointRun
 from actorsim.files import StrPath, check_writable, write_atomically
 from actorsim.kernel import Limits
 from actorsim.native import COMPILED
 from actorsim.theory.matching import exact_values
-from actorsim.theory.traffic import Traffic
 from actorsim.version import VERSION
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from actorsim.experiment.storage.folder import ResultFolder
-    from actorsim.experiment.workers.executors import Workers
+    from actorsim.tracing.tracer import Tracer
 
 
 def run(
@@ -55,6 +49,7 @@ def run(
     limits: Limits | None = None,
     progress: Progress | None = None,
     command: str | None = None,
+    interim: Callable[[Callable[[], Result]], object] | None = None,
     **settings: Any,
 ) -> Result:
     """Run replications of a network, a scenario, or a function from swept values to a network.
@@ -62,182 +57,158 @@ def run(
     `settings` are those of a [run] table. The named arguments say where the work is done and what
     is kept, and change no figure. docs/experiments.md describes both.
     """
-    scenario = plan.scenario_of(model)
-    common = plan.read_settings(scenario, settings)
-    designs = plan.designs(model, common, settings, limits)
-    for design in designs:
-        plan.check_ending(design)
-    if not isinstance(common.baseline, str):
-        find([design.swept for design in designs], common.baseline)
-    if scenario is not None:
-        jobs = scenario.settings.get("jobs") if jobs is None else jobs
-        out = plan.folder_in(scenario) if out is None else out
-    dispatcher = Dispatcher(read_jobs(1 if jobs is None else jobs), progress=progress)
-    tracer = None if trace is None else _tracer(trace, common, len(designs))
-    if records and cluster is not None:
-        raise InputError("records are written by this process, so they can't go with a cluster")
-    details = details or out is not None
-    memory = io.StringIO(newline="")
-    with contextlib.ExitStack() as stack:
-        stack.callback(dispatcher.close)
-        if cluster is not None:
-            dispatcher.workers = _cluster_workers(cluster, dispatcher.jobs)
-        if out is not None:
-            dispatcher.store = stack.enter_context(_store(out, common, designs))
-        if not isinstance(records, bool):
-            check_writable(records)
-        if records:
-            file = memory if records is True else stack.enter_context(write_atomically(records))
-            dispatcher.recorder = RecordWriter(file, [design.swept for design in designs])
-        try:
-            points, warnings = _conduct(designs, dispatcher, tracer, details)
-        except SimulationError as error:
-            from actorsim.tracing.failure import annotate
+    # Build and check every point, so that a bad one is refused before any is run.
+    plan = make_plan(model, settings, limits, jobs=jobs, out=out)
+    for design in plan.designs:
+        check_ending(design)
+    tracer = None if trace is None else _tracer(trace, plan)
+    details = details or plan.out is not None
+    tasks = _tasks(plan, details)
 
-            if error.point is not None:
-                error.add_note(f"The point was {label_of(designs[error.point - 1].swept)}.")
-            annotate(error)
-            raise
-        kept = memory.getvalue() if isinstance(records, bool) else Path(records).resolve()
-        result = Result(
-            points=points,
-            settings=common,
-            warnings=warnings,
-            versions=_versions(),
-            title=scenario.title if scenario else None,
-            time_unit=scenario.time_unit if scenario else None,
-            scenario=scenario.text if scenario else None,
-            command=command,
-            opening=_opening(designs[0]) if details else (),
-            records=Records(kept) if records else None,
+    with contextlib.ExitStack() as stack:
+        # Open the workers, the folder and the file of records.
+        dispatcher = stack.enter_context(Dispatcher(plan.jobs, cluster=cluster, progress=progress))
+        if plan.out is not None:
+            dispatcher.folder = stack.enter_context(_folder(plan.out, plan))
+        if records or not isinstance(records, bool):
+            dispatcher.records = stack.enter_context(_records_file(records, plan))
+        stack.enter_context(_explaining_failures(plan))
+
+        # Run the traced replication, the pilot runs, and then the replications.
+        traced = None if tracer is None else _trace(tracer, plan, tasks[tracer.point - 1])
+        pilots = _run_pilots(plan, dispatcher)
+        runs = _point_runs(plan, tasks, pilots, recorded=bool(records))
+        if tracer is not None and traced is not None and not (pilots or records):
+            dispatcher.deliver(runs[tracer.point - 1], traced)
+        so_far = partial(_result, plan, runs, pilots, command=command)
+        dispatcher.run(runs, "replications", interim and partial(interim, so_far))
+
+        # Turn them into estimates and warnings.
+        result = so_far(
+            opening=_opening(plan.designs[0]) if details else (),
+            records=_records(records, dispatcher.records),
         )
-        if dispatcher.store is not None:
+        if dispatcher.folder is not None:
             from actorsim.experiment.storage.summary import summarise
 
-            dispatcher.store.finish(summarise(result))
+            dispatcher.folder.finish(summarise(result))
     return result
 
 
-def _versions() -> dict[str, str]:
-    return {
-        "actorsim": VERSION,
-        "numpy": np.__version__,
-        "python": sys.version.split()[0],
-        "build": "compiled" if COMPILED else "not compiled",
-    }
-
-
-def _tracer(trace: Any, settings: Settings, points: int) -> Any:
+def _tracer(trace: Any, plan: Plan) -> "Tracer":
     from actorsim.tracing.tracer import Tracer
 
     tracer = trace if isinstance(trace, Tracer) else Tracer(trace)
-    tracer.check(replications=settings.most, points=points)
+    tracer.check(replications=plan.settings.most, points=len(plan.designs))
     return tracer
 
 
-def _cluster_workers(cluster: "str | Executor", jobs: int) -> "Workers":
-    from actorsim.experiment.workers.executors import DaskWorkers, Workers
+def _tasks(plan: Plan, details: bool) -> list[Task]:
+    size = sum(len(design.blueprint.nodes) + 10 for design in plan.designs)
+    detailed = max(1, min(20, 4000 // size)) if details else 0
+    return [Task(each.blueprint, each.settings, detailed=detailed) for each in plan.designs]
 
-    if isinstance(cluster, str):
-        return DaskWorkers(cluster)
-    if not hasattr(cluster, "submit"):
-        raise InputError(f"cluster must be an address or an Executor, not {cluster!r:.60}")
-    if hasattr(cluster, "get_executor"):
-        raise InputError("give a Dask client's address: cluster=client.scheduler.address")
-    return Workers(cluster, max(jobs, getattr(cluster, "_max_workers", 8)))
+
+def _folder(path: StrPath, plan: Plan) -> contextlib.AbstractContextManager["ResultFolder"]:
+    from actorsim.experiment.storage.folder import open_folder
+
+    nodes = [design.blueprint.nodes for design in plan.designs]
+    settings = [design.settings.deciding() for design in plan.designs]
+    return open_folder(path, plan.settings.deciding().plain(), [nodes, settings])
 
 
 @contextlib.contextmanager
-def _store(
-    folder: StrPath, settings: Settings, designs: Sequence[Design]
-) -> Iterator["ResultFolder"]:
-    from actorsim.experiment.storage.folder import ResultFolder
-    from actorsim.experiment.storage.identity import digest
-    from actorsim.experiment.workers.worker import versions
-
-    # What is shown may change, since every figure is stored.
-    deciding = [each.settings.deciding() for each in designs]
-    identity = {
-        "versions": versions(),
-        "settings": settings.deciding().plain(),
-        "model": digest([[each.blueprint.nodes for each in designs], deciding]),
-    }
-    with contextlib.closing(ResultFolder(folder, identity)) as store:
-        try:
-            yield store
-        except (KeyboardInterrupt, OSError) as error:
-            error.add_note(f"Finished replications are kept in {folder}: the same run resumes.")
-            raise
+def _records_file(records: StrPath | bool, plan: Plan) -> Iterator[TextIO]:
+    with contextlib.ExitStack() as stack:
+        file: TextIO = io.StringIO(newline="")
+        if not isinstance(records, bool):
+            check_writable(records)
+            file = stack.enter_context(write_atomically(records))
+        write_header(file, plan.designs[0].swept)
+        yield file
 
 
-def _conduct(
-    designs: Sequence[Design], dispatcher: Dispatcher, tracer: Any, details: bool
-) -> tuple[list[Point], list[str]]:
-    size = sum(len(design.blueprint.nodes) + 10 for design in designs)
-    detailed = max(1, min(20, 4000 // size)) if details else 0
-    traced = None
-    if tracer is not None:
-        traced = _trace(designs[tracer.point - 1], tracer, detailed)
-    pilots = _pilots(designs, dispatcher)
-    # One warm-up for all, or counts would cover different times and runs would not be paired.
-    cut = max((pilot.cut for pilot in pilots.values()), default=0.0)
-    point_runs = []
-    for number, design in enumerate(designs, 1):
-        settings = design.settings
-        if number in pilots:
-            settings = attrs.evolve(settings, warmup=min(cut, (settings.until or 0) / 2))
-        task = Task(design.blueprint, settings, detailed=detailed)
-        point_runs.append(
-            PointRun(task, number, partial(_refuse_unknown_metrics, design, len(designs)))
-        )
-    if traced is not None and not pilots and dispatcher.recorder is None:
-        dispatcher.deliver(point_runs[tracer.point - 1], traced)
-    dispatcher.run(point_runs, "replications")
-    points, places = [], dict[str, list[str]]()
-    for design, point_run in zip(designs, point_runs, strict=True):
-        traffic = Traffic(design.blueprint)
-        point = _point(design, point_run, pilots.get(point_run.point), traffic)
-        points.append(point)
-        for doubt in checks.doubts(point, point_run.whole(), traffic.loads, point_run.precise):
-            places.setdefault(doubt, []).append(point.label)
-    warnings = [_placed(doubt, labels, len(points)) for doubt, labels in places.items()]
-    return points, [*warnings, *checks.general_doubts(points)]
+@contextlib.contextmanager
+def _explaining_failures(plan: Plan) -> Iterator[None]:
+    try:
+        yield
+    except SimulationError as error:
+        from actorsim.tracing.failure import annotate
+
+        if error.point is not None:
+            error.add_note(f"The point was {label_of(plan.designs[error.point - 1].swept)}.")
+        annotate(error)
+        raise
 
 
-def _placed(doubt: str, labels: Sequence[str], points: int) -> str:
-    if len(labels) == points:
-        return doubt
-    more = f" and {len(labels) - 3:,} more" if len(labels) > 3 else ""
-    return f"at {'; '.join(labels[:3])}{more}: {doubt}"
-
-
-def _trace(design: Design, tracer: Any, detailed: int) -> Outcome:
+def _trace(tracer: "Tracer", plan: Plan, task: Task) -> Outcome:
     """Run the traced replication before all others, so that a failure is replayed at once."""
-    settings = design.settings
-    if settings.warmup == "auto":  # The signals are the same with any warm-up.
-        settings = attrs.evolve(settings, warmup=0)
-    task = Task(design.blueprint, settings, detailed=detailed)
+    if task.settings.warmup == "auto":  # The signals are the same with any warm-up.
+        task = attrs.evolve(task, settings=attrs.evolve(task.settings, warmup=0))
     numbers = range(tracer.replication, tracer.replication + 1)
-    with tracer.about(parameters=design.parameters):
-        outcome = execute(task, numbers, lambda _: None, observers=lambda _: (tracer,))
+    with tracer.about(parameters=plan.designs[tracer.point - 1].parameters):
+        outcome = execute(task, numbers, lambda _: None, observers=[tracer])
         if outcome.error is not None:
             raise PointRun(task, tracer.point).blame(outcome.error)
     return outcome
 
 
-def _pilots(designs: Sequence[Design], dispatcher: Dispatcher) -> dict[int, Pilot]:
-    point_runs = [
-        PointRun(Task(each.blueprint, pilot_settings(each.settings), pilot=True), number)
-        for number, each in enumerate(designs, 1)
-        if each.settings.warmup == "auto"
+def _run_pilots(plan: Plan, dispatcher: Dispatcher) -> dict[int, Pilot]:
+    """Return what the pilot runs showed, by the number of each point with warmup "auto"."""
+    runs = [
+        PointRun(Task(design.blueprint, pilot_settings(design.settings), pilot=True), number)
+        for number, design in enumerate(plan.designs, 1)
+        if design.settings.warmup == "auto"
     ]
-    if point_runs:
-        dispatcher.run(point_runs, "pilot runs")
-    return {point_run.point: judge(point_run.whole()) for point_run in point_runs}
+    if runs:
+        dispatcher.run(runs, "pilot runs")
+    return {each.point: judge(each.whole()) for each in runs}
 
 
-def _point(design: Design, point_run: PointRun, pilot: Pilot | None, traffic: Traffic) -> Point:
-    settings = point_run.task.settings
+def _point_runs(
+    plan: Plan, tasks: Sequence[Task], pilots: dict[int, Pilot], recorded: bool
+) -> list[PointRun]:
+    # One warm-up for all, or counts would cover different times and runs would not be paired.
+    cut = max((pilot.cut for pilot in pilots.values()), default=0.0)
+    runs = []
+    for number, (design, task) in enumerate(zip(plan.designs, tasks, strict=True), 1):
+        if number in pilots:
+            warmup = min(cut, (task.settings.until or 0) / 2)
+            task = attrs.evolve(task, settings=attrs.evolve(task.settings, warmup=warmup))
+        if recorded:
+            task = attrs.evolve(task, record_writer=RecordWriter.for_point(design.swept))
+        inspect = partial(design.check_metric_names, in_sweep=len(tasks) > 1)
+        runs.append(PointRun(task, number, inspect))
+    return runs
+
+
+def _result(plan: Plan, runs: Sequence[PointRun], pilots: dict[int, Pilot], **more: Any) -> Result:
+    """Return the result of the replications that have been made."""
+    points, places = [], dict[str, list[str]]()
+    for design, each in zip(plan.designs, runs, strict=True):
+        if each.count:
+            design = attrs.evolve(design, settings=each.task.settings)
+            point = make_point(design, each.whole(), pilots.get(each.point))
+            points.append(point)
+            for doubt in checks.doubts(point, each.whole(), design.traffic.loads, each.precise):
+                places.setdefault(doubt, []).append(point.label)
+    warnings = [_placed(doubt, labels, len(points)) for doubt, labels in places.items()]
+    scenario = plan.scenario
+    return Result(
+        points=points,
+        settings=plan.settings,
+        warnings=[*warnings, *checks.general_doubts(points)],
+        versions=versions(),
+        title=scenario.title if scenario else None,
+        time_unit=scenario.time_unit if scenario else None,
+        scenario=scenario.text if scenario else None,
+        **more,
+    )
+
+
+def make_point(design: Design, chunk: Chunk, pilot: Pilot | None = None) -> Point:
+    """Return the estimates from replications of a design whose warm-up is a time."""
+    settings = design.settings
     warmup = float(settings.warmup)
     # A run that starts empty or ends empty is not meant to be a steady state.
     steady = warmup > 0 and not settings.drain and bool(settings.until or settings.customers)
@@ -247,23 +218,26 @@ def _point(design: Design, point_run: PointRun, pilot: Pilot | None, traffic: Tr
         settings=settings,
         shape=Shape.of(design.blueprint),
         pilot=pilot,
-        chunk=point_run.whole(),
-        exact=exact_values(traffic, warmup, settings.resolution) if steady else {},
+        chunk=chunk,
+        exact=exact_values(design.traffic, warmup, settings.resolution) if steady else {},
     )
 
 
-def _refuse_unknown_metrics(design: Design, points: int, first: Chunk) -> None:
-    """Catch a misspelt metric after one replication, not after all."""
-    settings = design.settings
-    for name in (*settings.precision, *settings.metrics):
-        if not matching([name], first.debuts) or ("*" in name and name in settings.precision):
-            node, rest = Shape.of(design.blueprint).split(name)
-            template = design.blueprint.nodes.get(node)
-            # A rare kind, a rare event in a custom process or another point may yet bring it.
-            custom = template and not type(template).__module__.startswith("actorsim.")
-            elsewhere = template is None and points > 1 and name not in settings.precision
-            if f"{name}.mean" in first.debuts or not ("[" in rest or custom or elsewhere):
-                raise unknown_metric(name, list(first.debuts))
+def _placed(doubt: str, labels: Sequence[str], points: int) -> str:
+    if len(labels) == points:
+        return doubt
+    more = f" and {len(labels) - 3:,} more" if len(labels) > 3 else ""
+    return f"at {'; '.join(labels[:3])}{more}: {doubt}"
+
+
+def versions() -> dict[str, str]:
+    """Return what a result says of the software that made it."""
+    return {
+        "actorsim": VERSION,
+        "numpy": np.__version__,
+        "python": sys.version.split()[0],
+        "build": "compiled" if COMPILED else "not compiled",
+    }
 
 
 def _opening(design: Design) -> list[dict[str, Any]]:
@@ -279,3 +253,9 @@ def _opening(design: Design) -> list[dict[str, Any]]:
         )
     except SimulationError:  # It went on past the last of the `customers`.
         return []
+
+
+def _records(asked: StrPath | bool, file: TextIO | None) -> Records | None:
+    if isinstance(file, io.StringIO):
+        return Records(file.getvalue())
+    return None if isinstance(asked, bool) else Records(Path(asked).resolve())

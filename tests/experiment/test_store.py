@@ -9,7 +9,7 @@ from small_models import ENV, bank, network, station
 from actorsim import Process, Result, empirical
 from actorsim.errors import InputError
 from actorsim.experiment import replication
-from actorsim.experiment.storage.identity import digest
+from actorsim.experiment.storage.identity import identify
 
 SETTINGS = {
     "until": 200,
@@ -17,6 +17,10 @@ SETTINGS = {
     "precision": "queue.wait.mean=25%",
     "sweep": {"queue.capacity": [5, 50]},
 }
+
+
+def digest(model):
+    return identify(model).digest
 
 
 @pytest.fixture

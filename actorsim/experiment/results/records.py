@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -14,25 +15,23 @@ _TIMES = ("arrived", "started", "finished", "left")
 COLUMNS = ("replication", "customer", "kind", "node", *_TIMES, "outcome")
 
 
+def write_header(file: TextIO, swept: Mapping[str, Any]) -> None:
+    """Write the names of the columns."""
+    csv.writer(file).writerow([*COLUMNS, *map(safe_cell, swept_columns(swept, COLUMNS))])
+
+
 class RecordWriter(Observer):
-    """Writes visits as CSV while they end, so that memory does not grow with the run."""
+    """Writes one replication's visits as CSV while they end, so that memory does not grow."""
 
-    def __init__(self, file: TextIO, points: Sequence[Mapping[str, Any]]) -> None:
+    def __init__(self, file: TextIO, replication: int, swept: Sequence[object]) -> None:
         self._write = csv.writer(file).writerow
-        self._points = points
-        self._swept: list[object] = []
-        self._replication = 0
-        self._write([*COLUMNS, *map(safe_cell, swept_columns(points[0], COLUMNS))])
+        self._replication = replication
+        self._swept = swept
 
-    def for_point(self, point: int) -> Callable[[int], Sequence[Observer]]:
-        """Return what gives the observers for each replication of a point."""
-
-        def observers(replication: int) -> Sequence[Observer]:
-            self._swept = [safe_cell(cell_of(value)) for value in self._points[point - 1].values()]
-            self._replication = replication
-            return (self,)
-
-        return observers
+    @classmethod
+    def for_point(cls, swept: Mapping[str, Any]) -> Callable[[TextIO, int], Observer]:
+        """Return what makes a writer from a file and a replication. It can travel to a worker."""
+        return partial(cls, swept=[safe_cell(cell_of(value)) for value in swept.values()])
 
     def visited(self, node: str, visit: Any) -> None:
         times = (visit.arrived, visit.started, visit.finished, visit.left)

@@ -3,52 +3,125 @@
 import contextlib
 import json
 import os
-import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from actorsim.errors import InputError
 from actorsim.experiment.results.columns import Chunk
+from actorsim.experiment.settings import Settings
 from actorsim.experiment.storage.codec import FORMAT, chunk_from_line, line_of_chunk
-from actorsim.files import StrPath, write_atomically
+from actorsim.experiment.storage.identity import identify
+from actorsim.experiment.storage.released import released_digest
+from actorsim.experiment.workers.worker import versions
+from actorsim.files import StrPath, try_lock, write_atomically
 
 HEADER = "experiment.json"
 LOG = "replications.log"
 SUMMARY = "summary.json"
 
+_SAME_NUMBERS = ("0.1.0",)
+"""Earlier versions whose replications are those that this one makes."""
+_DIGEST = 2
+"""The way in which the model is hashed. 0.1.0 wrote no number."""
+_LITTER = ("Thumbs.db", "desktop.ini")  # what Windows leaves in a folder that was looked at
+_DIFFERENT = "of a different model: a parameter, a node, its data or its code has changed"
+
+
+@contextlib.contextmanager
+def open_folder(
+    path: StrPath, settings: Mapping[str, Any], model: object
+) -> Iterator["ResultFolder"]:
+    """Open the folder of a run. One that holds other settings or another model is refused."""
+    with contextlib.closing(ResultFolder(path, settings, model)) as folder:
+        try:
+            yield folder
+        except (KeyboardInterrupt, OSError) as error:
+            error.add_note(f"Finished replications are kept in {path}: the same run resumes.")
+            raise
+
 
 class ResultFolder:
-    """An open folder. Only one run at a time can have it."""
+    """An open folder. Only one run at a time can have it.
 
-    def __init__(self, folder: StrPath, identity: dict[str, Any]) -> None:
+    Where the digest can't prove that the model is the same, what is stored is unconfirmed: it must
+    be run again and compared before it is used, and nothing is written until then.
+    """
+
+    def __init__(self, folder: StrPath, settings: Mapping[str, Any], model: object) -> None:
         self.folder = Path(folder)
+        identity = identify(model)
+        self._header = {
+            "format": FORMAT,
+            "versions": versions(),
+            "settings": settings,
+            "model": identity.digest,
+            "digest": _DIGEST,
+        }
         try:
-            self._check(identity)
+            self._check()
             self.folder.mkdir(parents=True, exist_ok=True)
             self._log = open(self.folder / LOG, "ab", buffering=0)  # noqa: SIM115
         except OSError as error:
             raise InputError(f"cannot keep results in {folder}: {error.strerror}") from None
         try:
-            self._lock()
-            if not self._check(identity):  # Again, now that no other run can interfere.
+            if not try_lock(self._log):
+                raise InputError(f"another run is writing to {self.folder}")
+            stored = self._check()  # Again, now that no other run can interfere.
+            if stored is None:
                 self._log.truncate(0)
-                self._write(HEADER, {"format": FORMAT, **identity})
-            self._chunks, length = read_log(self.folder)
-            self._log.truncate(length)
+            self._chunks, self._length = read_log(self.folder)
+            proved = identity.complete
+            if stored is not None and "digest" not in stored:
+                proved = stored.get("model", "") == released_digest(model)
+            self._unconfirmed = set() if proved else set(self._chunks)
+            self._held_back: list[tuple[str, Chunk]] = []
+            self._outdated = stored != self._header
+            self._synced = time.monotonic()
+            self.confirm(())
         except BaseException:
             self._log.close()
             raise
-        self._synced = time.monotonic()
 
-    def take(self, key: str) -> list[Chunk]:
+    def stored(self, key: str) -> list[Chunk]:
         """Return what earlier runs stored under a key."""
-        return self._chunks.pop(key, [])
+        return self._chunks.get(key, [])
+
+    def unconfirmed(self, key: str) -> list[range]:
+        """Return the numbers under a key that must be run again and compared."""
+        spans: list[range] = []
+        chunks = self._chunks[key] if key in self._unconfirmed else []
+        for chunk in sorted(chunks, key=lambda chunk: chunk.first):
+            if spans and chunk.first <= spans[-1].stop:
+                spans[-1] = range(spans[-1].start, max(spans[-1].stop, chunk.end))
+            else:
+                spans.append(range(chunk.first, chunk.end))
+        return spans
+
+    def compare(self, key: str, again: Chunk | None) -> None:
+        """Refuse the folder unless replications gave what is stored. None means a failure."""
+        if again is None or not all(_agree(chunk, again) for chunk in self._chunks[key]):
+            raise self._refusal(_DIFFERENT)
+
+    def confirm(self, keys: Iterable[str]) -> None:
+        """Note that all under these keys has been compared."""
+        self._unconfirmed.difference_update(keys)
+        if not self._unconfirmed:
+            self._log.truncate(self._length)  # a line that was cut short
+            if self._outdated:
+                self._write(HEADER, self._header)
+            for key, chunk in self._held_back:
+                self.add(key, chunk)
 
     def add(self, key: str, chunk: Chunk) -> None:
-        """Append replications. A line that is cut short is dropped on the next start."""
+        """Append replications."""
+        if self._unconfirmed:
+            self._held_back.append((key, chunk))
+            return
         rest = memoryview(line_of_chunk(key, chunk))
         with self._naming(LOG):
             while rest:
@@ -59,6 +132,8 @@ class ResultFolder:
 
     def finish(self, summary: dict[str, Any]) -> None:
         """Mark the run as complete, with all that the replications do not tell."""
+        if self._unconfirmed:  # This run never came to them.
+            raise self._refusal(_DIFFERENT)
         with self._naming(LOG):
             os.fsync(self._log.fileno())
         self._write(SUMMARY, summary)
@@ -79,45 +154,64 @@ class ResultFolder:
             error.filename = str(self.folder / name)
             raise
 
-    def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+    def _refusal(self, difference: str) -> InputError:
+        return InputError(
+            f"{self.folder} holds results {difference}. Choose another folder, or delete it."
+        )
 
-            try:
-                fcntl.flock(self._log, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"another run is writing to {self.folder}") from None
-            except OSError:
-                pass  # Some network file systems have no locks.
-
-    def _check(self, identity: dict[str, Any]) -> bool:
-        """Refuse a folder that holds something else, and tell whether it holds this run."""
+    def _check(self) -> dict[str, Any] | None:
+        """Refuse a folder that holds something else, and return its header if it has one."""
         if not (self.folder / HEADER).exists():
             names = os.listdir(self.folder) if self.folder.exists() else []
-            others = [name for name in names if name != LOG and not name.startswith(".")]
+            others = [x for x in names if x not in (LOG, *_LITTER) and not x.startswith(".")]
             if others or (LOG in names and (self.folder / LOG).stat().st_size):
                 raise InputError(
                     f"{self.folder} holds other files. Results need a new or empty folder."
                 )
-            return False
-        difference = _difference(read_json(self.folder, HEADER), identity)
-        if difference:
-            raise InputError(
-                f"{self.folder} holds results {difference}. Choose another folder, or delete it."
-            )
-        return True
+            return None
+        stored = read_json(self.folder, HEADER)
+        if difference := _difference(stored, self._header):
+            raise self._refusal(difference)
+        return stored
 
 
-def _difference(stored: dict[str, Any], identity: dict[str, Any]) -> str:
-    for part, words in (("versions", "from another version"), ("settings", "with other settings")):
-        table = stored.get(part)
-        for name, value in identity[part].items():
-            before = table.get(name) if isinstance(table, dict) else None
+def _difference(stored: dict[str, Any], header: dict[str, Any]) -> str:
+    parts = {
+        "versions": ("from another version", {"scipy": header["versions"].get("scipy")}),
+        "settings": ("with other settings", Settings().plain()),
+    }
+    for part, (words, unwritten) in parts.items():
+        # An earlier version did not write what it did not know of.
+        table = {**unwritten, **stored[part]} if isinstance(stored.get(part), dict) else {}
+        for name, value in header[part].items():
+            before = table.get(name)
+            if name == "actorsim" and before in _SAME_NUMBERS:
+                continue
             if json.dumps(before) != json.dumps(value):  # The order of a sweep's names counts.
                 return f"{words} ({name} was {json.dumps(before):.80}, is {json.dumps(value):.80})"
-    if stored.get("model") != identity["model"]:
-        return "of a different model: a parameter, a node, its data or its code has changed"
-    return ""
+    return _DIFFERENT if "digest" in stored and stored.get("model") != header["model"] else ""
+
+
+def _agree(stored: Chunk, again: Chunk) -> bool:
+    """Tell whether the replications that both have are the same, apart from rounding."""
+    first, end = max(stored.first, again.first), min(stored.end, again.end)
+    if first >= end:
+        return True
+    stored, again = stored.part(first, end), again.part(first, end)
+    if list(stored.fingerprints) != list(again.fingerprints):
+        return False
+    if stored.values.shape[1] != again.values.shape[1]:
+        return False
+    # A part of a chunk also has the names that only earlier replications brought.
+    ours, theirs = (dict(zip(x.debuts, x.values, strict=True)) for x in (again, stored))
+    for name in ours.keys() ^ theirs.keys():
+        row = ours[name] if name in ours else theirs[name]
+        if (np.nan_to_num(row) != name.endswith(".share[0]")).any() and not np.isnan(row).all():
+            return False
+    return all(
+        np.allclose(ours[name], theirs[name], rtol=1e-9, atol=1e-12, equal_nan=True)
+        for name in ours.keys() & theirs.keys()
+    )
 
 
 def read_json(folder: Path, name: str) -> dict[str, Any]:

@@ -1,19 +1,21 @@
 """Getting replications done: in this process while that is quicker, else by workers."""
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self, TextIO
 
 import attrs
 
 from actorsim.errors import InputError
-from actorsim.experiment.replication import Outcome, execute
+from actorsim.experiment.replication import Outcome, Task, execute
+from actorsim.experiment.workers.jobs import AUTO, outside_state, worker_count
+from actorsim.experiment.workers.pickling import CannotSendError
 from actorsim.experiment.workers.point_run import PointRun
 
 if TYPE_CHECKING:
-    from actorsim.experiment.results.records import RecordWriter
+    from concurrent.futures import Executor
+
     from actorsim.experiment.storage.folder import ResultFolder
     from actorsim.experiment.workers.executors import Workers
 
@@ -23,124 +25,218 @@ Progress = Callable[[str, float, int], object]
 WORTH_WORKERS = 1.5
 """Seconds of work left, below which starting workers would cost more than it saves."""
 _LOOK = 0.1  # seconds between looks at the progress, and the length of a chunk in this process
+_LARGEST_CHUNK = 10_000
+_LONGEST_RECORDED = 5.0  # seconds; a worker holds a replication's records in memory
 
 
 class _CallWorkers(BaseException):
     """Gives up a replication just begun, which a worker then runs from its start."""
 
 
-@attrs.define
 class Dispatcher:
-    """Runs points to their end, and passes every chunk to the store on the way."""
+    """Runs points to their end, and keeps what they give in the folder and the file of records.
 
-    jobs: int = 1
-    workers: "Workers | None" = None
-    store: "ResultFolder | None" = None
-    recorder: "RecordWriter | None" = None
-    progress: Progress | None = None
-    _point_runs: Sequence[PointRun] = ()
-    _stage: str = ""
-    _began: float = 0.0
-    _looked: float = 0.0
-    _resumed: int = 0
+    It holds one set of workers for any number of calls, until its `with` block ends.
+    """
 
-    def run(self, point_runs: Sequence[PointRun], stage: str) -> None:
-        """Finish every point."""
-        self._point_runs, self._stage = point_runs, stage
-        if self.store is not None and self.recorder is None:  # Records need every run made anew.
-            for point_run in point_runs:
-                point_run.receive(*map(Outcome, self.store.take(point_run.key)))
-        self._began = self._looked = time.perf_counter()
-        self._resumed = sum(point_run.count for point_run in point_runs)
+    def __init__(
+        self,
+        jobs: int | str = 1,
+        *,
+        cluster: "str | Executor | None" = None,
+        folder: "ResultFolder | None" = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.folder = folder
+        self.records: TextIO | None = None
+        self._jobs = jobs
+        self._progress = progress
+        self._workers: Workers | None = None
+        self._runs: Sequence[PointRun] = ()
+        self._unwritten: deque[PointRun] = deque()  # those with records yet to be written
+        self._stage = ""
+        self._on_chunk: Callable[[], object] | None = None
+        self._began = self._looked = self._told = 0.0
+        self._earlier = 0.0  # the seconds that earlier calls took
+        self._resumed = 0
+        self._outside: str | None = None
+        if cluster is not None:
+            from actorsim.experiment.workers.executors import cluster_workers
+
+            self._workers, self._jobs = cluster_workers(cluster, jobs), 1
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._dismiss_workers()
+
+    def run(
+        self, runs: Sequence[PointRun], stage: str, on_chunk: Callable[[], object] | None = None
+    ) -> None:
+        """Finish every point. `on_chunk` is called now and then, when more have been made."""
+        if self.folder is not None:
+            self._confirm(self.folder, runs)
+            for each in runs:
+                if each.task.record_writer is None:  # Records need every replication made anew.
+                    each.receive(*map(Outcome, self.folder.stored(each.key)))
+        self._on_chunk = on_chunk
         try:
-            if self.workers is None:
-                self._work_here()
-        except _CallWorkers:
-            from actorsim.experiment.workers.executors import LocalWorkers
+            self._finish(runs, stage)
+        finally:
+            self._on_chunk = None
 
-            self.workers = LocalWorkers(self.jobs)
-        if self.workers is not None:
-            self._delegate(self.workers)
+    def replicate(self, requests: Sequence[tuple[str, Task, range]], stage: str) -> list[Outcome]:
+        """Run given numbers of each task, and return the outcomes in the order asked.
 
-    def deliver(self, point_run: PointRun, outcome: Outcome) -> None:
+        The text is the task's key in the folder. A failure is returned in its outcome.
+        """
+        runs = [PointRun(task, key=key, numbers=numbers) for key, task, numbers in requests]
+        self.run(runs, stage)
+        return [Outcome(each.whole(), error=each.error) for each in runs]
+
+    def deliver(self, run: PointRun, outcome: Outcome) -> None:
         """Keep an outcome, and let its point have it."""
-        if self.store is not None and outcome.chunk.fingerprints:
-            self.store.add(point_run.key, outcome.chunk)
-        point_run.receive(outcome)
+        if self.folder is not None and outcome.chunk.fingerprints:
+            self.folder.add(run.key, outcome.chunk)
+        run.receive(outcome)
+        self._write_records()
+        if self._on_chunk is not None and run.count and time.perf_counter() > self._told + _LOOK:
+            self._on_chunk()
+            self._told = time.perf_counter()
 
-    def close(self) -> None:
-        """Let the workers go."""
-        if self.workers is not None:
-            self.workers.close()
+    def _confirm(self, folder: "ResultFolder", runs: Sequence[PointRun]) -> None:
+        """Where the folder can't tell that the model is the same, see that it gives the same."""
+        stored = [(each, numbers) for each in runs for numbers in folder.unconfirmed(each.key)]
+        # The first replications alone show most changes.
+        for part in (slice(1), slice(1, None)) if stored else ():
+            again = [
+                PointRun(
+                    attrs.evolve(each.task, record_writer=None), key=each.key, numbers=numbers[part]
+                )
+                for each, numbers in stored
+            ]
+            self._finish(again, "stored replications checked")
+            for each in again:
+                folder.compare(each.key, None if each.error else each.whole())
+        if stored:
+            folder.confirm({each.key for each, _ in stored})
+
+    def _finish(self, runs: Sequence[PointRun], stage: str) -> None:
+        self._runs, self._stage = runs, stage
+        self._unwritten = deque(each for each in runs if each.task.record_writer is not None)
+        self._resumed = sum(each.count for each in runs)
+        if self._jobs == AUTO and self._workers is None:
+            self._outside = outside_state([each.task for each in runs])
+        self._began = self._looked = time.perf_counter()
+        while not all(each.finished for each in runs):
+            try:
+                if self._workers is None:
+                    self._work_here()
+                else:
+                    self._delegate(self._workers)
+            except _CallWorkers:
+                pass
+            except CannotSendError as error:
+                if self._jobs != AUTO:
+                    raise InputError(str(error)) from error.__cause__
+                self._dismiss_workers()
+                self._jobs = 1
+                for each in runs:
+                    each.release()
+        self._earlier += time.perf_counter() - self._began
 
     def _work_here(self) -> None:
-        for point_run in self._point_runs:
-            recorder = None if point_run.task.pilot else self.recorder
+        for run in self._runs:
             # A record can't be taken back, so none is made beyond a stop for precision.
-            size = 1 if recorder and point_run.task.settings.precision else 10_000
-            observers = recorder.for_point(point_run.point) if recorder else None
-            while not point_run.finished:
-                numbers = point_run.offer(size)
+            size = 1 if run.task.record_writer and run.task.settings.precision else _LARGEST_CHUNK
+            while not run.finished:
+                numbers = run.offer(size)
                 outcome = execute(
-                    point_run.task, numbers, self._look, seconds=_LOOK, observers=observers
+                    run.task, numbers, self._look, seconds=_LOOK, records=self.records
                 )
-                self.deliver(point_run, outcome)
+                self.deliver(run, outcome)
                 self._look(0.0, between=True)
 
     def _look(self, partial: float, between: bool = False) -> None:
+        """Tell of the progress, and call workers once they would gain."""
         now = time.perf_counter()
         if now - self._looked < _LOOK:
             return
         self._looked = now
-        if self.progress is None and self.jobs == 1:
+        if self._progress is None and self._jobs == 1:
             return
-        done = sum(point_run.count for point_run in self._point_runs) + partial
-        wanted = sum(point_run.wanted() for point_run in self._point_runs)
-        if self.progress is not None:
-            self.progress(self._stage, done, wanted)
-        if self.workers is None and self.jobs > 1 and self.recorder is None and wanted - done > 1:
-            spent, made = now - self._began, done - self._resumed
-            left = spent * (wanted - done) / made if made else 4 * spent
-            # Whole replications of this chunk would be lost, so those wait for its end.
-            if left > WORTH_WORKERS and (between or partial < 1):
-                raise _CallWorkers
+        done = sum(each.count for each in self._runs) + partial
+        wanted = sum(each.wanted() for each in self._runs)
+        if self._progress is not None:
+            self._progress(self._stage, done, wanted)
+        if self._workers is not None or self._jobs == 1 or wanted - done <= 1:
+            return
+        spent, made = now - self._began, done - self._resumed
+        left = spent * (wanted - done) / made if made else 4 * spent
+        # Whole replications of this chunk would be lost, and records written twice.
+        can_leave = between or (partial < 1 and not self._unwritten)
+        fits = not self._unwritten or spent < _LONGEST_RECORDED * made
+        if left + self._earlier > WORTH_WORKERS and can_leave and fits:
+            self._start_workers()
+
+    def _start_workers(self) -> None:
+        from actorsim.experiment.workers.executors import LocalWorkers
+
+        count = worker_count(self._jobs)
+        if self._jobs == AUTO:
+            outside = outside_state([each.task for each in self._runs])
+            if count == 1 or outside is None or outside != self._outside:
+                self._jobs = 1
+                return
+        self._workers = LocalWorkers(count)
+        raise _CallWorkers
+
+    def _dismiss_workers(self) -> None:
+        if self._workers is not None:
+            self._workers.close()
+            self._workers = None
 
     def _delegate(self, workers: "Workers") -> None:
-        unfinished = deque(point_run for point_run in self._point_runs if not point_run.finished)
+        unfinished = deque(each for each in self._runs if not each.finished)
         pace: dict[PointRun, float] = {}  # seconds a replication
         while unfinished:
-            count = workers.size()
-            for point_run in unfinished:
-                if workers.busy() >= 2 * count:
-                    break
-                while workers.busy() < 2 * count:
-                    size = int(workers.chunk_seconds / pace[point_run]) if point_run in pace else 1
-                    if (
-                        point_run is unfinished[-1]
-                    ):  # Ever smaller chunks let all workers end together.
-                        size = min(size, (point_run.wanted() - point_run.count) // (4 * count))
-                    numbers = point_run.offer(max(1, min(size, 10_000)), slack=count)
-                    if not numbers:
-                        break
-                    workers.submit(point_run, numbers)
-                    point_run.claim(numbers)
-            for point_run, outcome in workers.collect(_LOOK):
+            self._hand_out(workers, unfinished, pace)
+            for run, outcome in workers.collect(_LOOK):
                 if outcome.chunk.fingerprints:
-                    each = max(1e-6, outcome.seconds / len(outcome.chunk.fingerprints))
-                    pace[point_run] = each
-                if not point_run.finished:
-                    self.deliver(point_run, outcome)
-                    if point_run.finished:
-                        unfinished.remove(point_run)
+                    pace[run] = max(1e-6, outcome.seconds / len(outcome.chunk.fingerprints))
+                if not run.finished:
+                    self.deliver(run, outcome)
+                    if run.finished:
+                        unfinished.remove(run)
             self._look(workers.partial())
 
+    def _hand_out(
+        self, workers: "Workers", unfinished: deque[PointRun], pace: dict[PointRun, float]
+    ) -> None:
+        count = workers.size()
+        # With points enough for every worker, a new one is taken to be as quick as the last.
+        usual = next(reversed(pace.values()), None) if len(unfinished) > 4 * count else None
+        for run in unfinished:
+            while workers.has_room():
+                seconds = pace.get(run, usual)
+                size = 1 if seconds is None else int(workers.chunk_seconds / seconds)
+                if run is unfinished[-1]:  # Ever smaller chunks let all workers end together.
+                    size = min(size, (run.wanted() - run.count) // (4 * count))
+                numbers = run.offer(max(1, min(size, _LARGEST_CHUNK)), slack=count)
+                if not numbers:
+                    break
+                workers.submit(run, numbers)
+                run.claim(numbers)
+            else:
+                return
 
-def read_jobs(jobs: object) -> int:
-    """Return the number of worker processes for a `jobs` setting."""
-    automatic = isinstance(jobs, str) and jobs.casefold() == "auto"
-    if not automatic and (isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1):
-        raise InputError(f'jobs must be a whole number from 1, or "auto", not {jobs!r:.80}')
-    if jobs == 1:
-        return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(jobs, max(2, cores or 1)) if isinstance(jobs, int) else cores or 1
+    def _write_records(self) -> None:
+        """Write the records that workers have sent, in the order of a run in one process."""
+        while self.records is not None and self._unwritten:
+            run = self._unwritten[0]
+            self.records.writelines(run.records)
+            run.records.clear()
+            if not run.finished:
+                break
+            self._unwritten.popleft()

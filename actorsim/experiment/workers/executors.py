@@ -2,12 +2,11 @@
 
 import contextlib
 import logging
-import os
 import signal
 import time
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from typing import Any
 
@@ -15,57 +14,74 @@ from actorsim.errors import InputError, SimulationError
 from actorsim.experiment.replication import Outcome
 from actorsim.experiment.results.columns import Rows
 from actorsim.experiment.workers import worker
-from actorsim.experiment.workers.pickling import pack
+from actorsim.experiment.workers.jobs import worker_count
+from actorsim.experiment.workers.pickling import CannotSendError, pack
 from actorsim.experiment.workers.point_run import PointRun
 
-_ATTEMPTS = 3
+Job = tuple[PointRun, range]
+
+
+def cluster_workers(cluster: str | Executor, jobs: int | str) -> "Workers":
+    """Return the workers of a `cluster` argument."""
+    if isinstance(cluster, str):
+        return DaskWorkers(cluster)
+    if not hasattr(cluster, "submit"):
+        raise InputError(f"cluster must be an address or an Executor, not {cluster!r:.60}")
+    if hasattr(cluster, "get_executor"):
+        raise InputError("give a Dask client's address: cluster=client.scheduler.address")
+    asked = 1 if jobs == 1 else worker_count(jobs)
+    return Workers(cluster, max(asked, getattr(cluster, "_max_workers", 8)))
 
 
 class Workers:
     """Sends chunks of replications to an executor, and brings back their outcomes."""
 
-    def __init__(self, executor: Executor, workers: int) -> None:
+    def __init__(self, executor: Executor, count: int) -> None:
         self.chunk_seconds = 0.25
         self._executor = executor
-        self._workers = workers
-        self._sent: dict[Future[bytes], tuple[PointRun, range]] = {}
+        self._count = count
+        self._sent: dict[Future[bytes], Job] = {}
         self._parcels: dict[PointRun, bytes] = {}
 
     def size(self) -> int:
         """Return how many chunks can run at once."""
-        return self._workers
+        return self._count
 
-    def busy(self) -> int:
-        """Return how many chunks are under way."""
-        return len(self._sent)
+    def has_room(self) -> bool:
+        """Tell whether another chunk should go out: each worker has one, and one in waiting."""
+        return len(self._sent) < 2 * self._count
 
     def partial(self) -> float:
         """Return how many replications the chunks under way have done, as far as is known."""
         return 0.0
 
-    def submit(self, point_run: PointRun, numbers: range) -> None:
+    def submit(self, run: PointRun, numbers: range) -> None:
         """Send off some replications."""
-        if point_run not in self._parcels:
+        if run not in self._parcels:
             self._parcels = {key: data for key, data in self._parcels.items() if not key.finished}
-            self._parcels[point_run] = pack(point_run.task)
+            self._parcels[run] = pack(run.task)
             # Each chunk carries the model, so one with much data needs longer chunks.
-            self.chunk_seconds = max(self.chunk_seconds, len(self._parcels[point_run]) / 2e6)
-        self._sent[self._start(self._parcels[point_run], point_run.key, numbers)] = (
-            point_run,
-            numbers,
-        )
+            self.chunk_seconds = max(self.chunk_seconds, len(self._parcels[run]) / 2e6)
+        try:
+            future = self._start(self._parcels[run], run.key, numbers)
+        except BrokenExecutor:
+            raise _died([*self._sent.values(), (run, numbers)]) from None
+        self._sent[future] = run, numbers
 
     def collect(self, timeout: float) -> Iterator[tuple[PointRun, Outcome]]:
         """Yield the outcomes that are ready, or become so within `timeout` seconds."""
+        lost = []
         for future in wait(self._sent, timeout, FIRST_COMPLETED).done:
-            point_run, numbers = self._sent.pop(future)
+            job = self._sent.pop(future)
             error = future.exception()
             if error is None:
-                yield point_run, worker.unpack_outcome(future.result())
-            elif not self._is_loss(error):
+                yield job[0], worker.unpack_outcome(future.result())
+            elif self._is_loss(error):
+                lost.append(job)
+            else:
                 raise error
-            elif not self._retry(point_run, numbers):
-                yield point_run, _lost(point_run, numbers)
+        if lost:
+            yield from self._recover(lost)
 
     def close(self) -> None:
         """Withdraw what has not been started."""
@@ -78,44 +94,70 @@ class Workers:
     def _is_loss(self, error: BaseException) -> bool:
         return isinstance(error, BrokenExecutor)
 
-    def _retry(self, point_run: PointRun, numbers: range) -> bool:
-        return False
+    def _recover(self, lost: list[Job]) -> Iterator[tuple[PointRun, Outcome]]:
+        # A broken executor fails all that it had, so any of them may be the cause.
+        raise _died([*lost, *self._sent.values()])
 
 
 class LocalWorkers(Workers):
-    """Processes on this machine, which are replaced if they die."""
+    """Processes on this machine, which are replaced if they die.
 
-    def __init__(self, workers: int) -> None:
+    One death ends them all, so it does not tell which replication was the cause. What is lost
+    twice is run one replication at a time, and only one that dies on its own is blamed.
+    """
+
+    def __init__(self, count: int) -> None:
         from loky.backend import get_context
 
-        self._news, self._line = get_context("loky").Pipe(duplex=False)
+        context = get_context("loky")
+        self._news, self._line = context.Pipe(duplex=False)
+        self._lifeline, self._held = context.Pipe(duplex=False)
         self._done: dict[tuple[str, int], float] = {}
-        self._losses: Counter[tuple[PointRun, range]] = Counter()
-        self._pool = self._hire(workers)
-        super().__init__(self._pool, workers)
+        self._losses: Counter[Job] = Counter()
+        self._suspects: list[Job] = []
+        self._alone: Job | None = None
+        self._pool = self._new_pool(count)
+        super().__init__(self._pool, count)
+
+    def has_room(self) -> bool:
+        return super().has_room() and not self._suspects and self._alone is None
 
     def partial(self) -> float:
         while self._news.poll():
             key, first, done = self._news.recv()
             self._done[key, first] = done
-        under_way = [(point_run.key, numbers.start) for point_run, numbers in self._sent.values()]
+        under_way = [(run.key, numbers.start) for run, numbers in self._sent.values()]
         self._done = {key: self._done[key] for key in under_way if key in self._done}
         return sum(self._done.values())
 
+    def collect(self, timeout: float) -> Iterator[tuple[PointRun, Outcome]]:
+        yield from super().collect(timeout)
+        if not self._sent:
+            self._alone = None
+            self._suspects = [job for job in self._suspects if job[1] and not job[0].finished]
+            if self._suspects:
+                self._suspects.sort(key=lambda job: (job[0].point, job[1].start))
+                run, numbers = self._suspects[0]
+                self._alone, self._suspects[0] = (run, numbers[:1]), (run, numbers[1:])
+                self.submit(*self._alone)
+
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)
-        self._news.close()
-        self._line.close()
+        for end in (self._news, self._line, self._lifeline, self._held):
+            end.close()
 
-    def _hire(self, workers: int) -> Any:
+    def _new_pool(self, count: int) -> Any:
         from loky import ProcessPoolExecutor
 
-        return ProcessPoolExecutor(
-            workers,
-            initializer=worker.settle_in,
-            initargs=(os.getpid(), self._line),
-            env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-        )
+        try:
+            return ProcessPoolExecutor(
+                count,
+                initializer=worker.settle_in,
+                initargs=(self._lifeline, self._line),
+                env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+            )
+        except (OSError, NotImplementedError) as error:  # as where there are no semaphores
+            raise CannotSendError(f"workers can't be started here: {error}") from error
 
     def _start(self, parcel: bytes, key: str, numbers: range) -> "Future[bytes]":
         with _interrupts_held():
@@ -123,15 +165,18 @@ class LocalWorkers(Workers):
                 return super()._start(parcel, key, numbers)
             except BrokenExecutor:
                 self._pool.shutdown(kill_workers=True)
-                self._executor = self._pool = self._hire(self._workers)
+                self._executor = self._pool = self._new_pool(self._count)
                 return super()._start(parcel, key, numbers)
 
-    def _retry(self, point_run: PointRun, numbers: range) -> bool:
-        self._losses[point_run, numbers] += 1
-        if self._losses[point_run, numbers] > _ATTEMPTS:
-            return False
-        self.submit(point_run, numbers)
-        return True
+    def _recover(self, lost: list[Job]) -> Iterator[tuple[PointRun, Outcome]]:
+        for job in lost:
+            self._losses[job] += 1
+            if job == self._alone:
+                yield job[0], _failed(job)
+            elif self._losses[job] == 1:
+                self.submit(*job)
+            else:
+                self._suspects.append(job)
 
 
 class DaskWorkers(Workers):
@@ -168,8 +213,8 @@ class DaskWorkers(Workers):
                 self._warned = True
                 message = f"waiting for a worker. Start one with: dask worker {self._address}"
                 warnings.warn(message, stacklevel=1)
-            self._workers = max(1, threads)
-        return self._workers
+            self._count = max(1, threads)
+        return self._count
 
     def collect(self, timeout: float) -> Iterator[tuple[PointRun, Outcome]]:
         from concurrent.futures import CancelledError
@@ -194,17 +239,26 @@ class DaskWorkers(Workers):
 
         return isinstance(error, KilledWorker)
 
+    def _recover(self, lost: list[Job]) -> Iterator[tuple[PointRun, Outcome]]:
+        return ((job[0], _failed(job)) for job in lost)  # Dask has tried each on several workers.
 
-def _lost(point_run: PointRun, numbers: range) -> Outcome:
-    which = f"replication {numbers[0]}"
-    if len(numbers) > 1:
-        which += f" to {numbers[-1]}"
+
+def _failed(job: Job) -> Outcome:
+    return Outcome(Rows(job[1].start).chunk(), error=_died([job]))
+
+
+def _died(jobs: Sequence[Job]) -> SimulationError:
+    """Name every replication that the workers had, and blame one only if it was alone."""
+    first, last = min(each[0] for _, each in jobs), max(each[-1] for _, each in jobs)
+    seed = jobs[0][0].task.settings.seed
+    which = f"replication {first}" if first == last else f"some of replications {first} to {last}"
     error = SimulationError(
-        f"the workers died while they had {which}, seed {point_run.task.settings.seed}. "
-        "The model may need too much memory, or end its own process. Try it without workers."
+        f"the workers died while they had {which}, seed {seed}. The model may need too much "
+        "memory, or end its own process. Try it without workers: --jobs 1."
     )
-    error.replication, error.seed = numbers[0], point_run.task.settings.seed
-    return Outcome(Rows(numbers.start).chunk(), error=error)
+    if first == last:
+        error.replication, error.seed = first, seed
+    return error
 
 
 @contextlib.contextmanager

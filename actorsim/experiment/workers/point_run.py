@@ -5,31 +5,45 @@ from collections.abc import Callable
 
 from actorsim.errors import SimulationError
 from actorsim.experiment.replication import Outcome, Task
-from actorsim.experiment.results.columns import Chunk, is_share, merge
+from actorsim.experiment.results.columns import Chunk, Rows, is_share, merge
 from actorsim.experiment.results.estimate import unknown_metric
 from actorsim.stats.stopping import StoppingRule
 
 
 class PointRun:
-    """Hands out replication numbers, and decides at which one to stop."""
+    """Hands out replication numbers, and decides at which one to stop.
+
+    The settings say how many are made, and a failure is raised. If `numbers` are given, just
+    those are made, and a failure ends them and is kept in `error`.
+    """
 
     def __init__(
-        self, task: Task, point: int, inspect: Callable[[Chunk], None] | None = None
+        self,
+        task: Task,
+        point: int = 1,
+        inspect: Callable[[Chunk], None] | None = None,
+        *,
+        key: str | None = None,
+        numbers: range | None = None,
     ) -> None:
+        settings = task.settings
         self.task = task
         self.point = point
-        self.key = f"{'pilot' if task.pilot else 'point'} {point}"
+        self.key = key or f"{'pilot' if task.pilot else 'point'} {point}"
         self.count = 0
-        self.finished = False
+        self.error: BaseException | None = None
+        self.records: list[str] = []  # from workers, in order, until they are written
+        self._raises = numbers is None
+        self._numbers = range(1, settings.most + 1) if numbers is None else numbers
+        self.finished = not self._numbers
         self._inspect = inspect
         self._parts: list[Chunk] = []
         self._early: list[Outcome] = []
-        self._next = 1
+        self._unclaimed = 1
         self._repeated = 0
-        settings = task.settings
+        goals = settings.precision if numbers is None else {}
         self._rules = {
-            name: StoppingRule(goal, settings.confidence)
-            for name, goal in settings.precision.items()
+            name: StoppingRule(goal, settings.confidence) for name, goal in goals.items()
         }
         self._absent: dict[str, float] = {}  # what a replication without the metric counts as
 
@@ -38,12 +52,19 @@ class PointRun:
         """Whether every precision holds now."""
         return all(rule.streak for rule in self._rules.values())
 
+    @property
+    def _next(self) -> int:
+        """The first number that has not been taken in."""
+        return self._numbers.start + self.count
+
     def wanted(self) -> int:
         """Return how many replications it will take, as far as can be told."""
         settings = self.task.settings
         if self.finished:
             return self.count
-        if not self._rules or self.count < settings.least:
+        if not self._rules:
+            return len(self._numbers)
+        if self.count < settings.least:
             return settings.least
         more = max(1, *(rule.needed() for rule in self._rules.values()))
         return min(settings.most, self.count + more)
@@ -53,12 +74,11 @@ class PointRun:
 
         Towards a precision, `slack` more than seem needed keep the workers busy.
         """
-        start = max(self._next, self.count + 1)
-        stop = self.task.settings.most + 1
+        start = max(self._unclaimed, self._next)
+        stop = self._numbers.stop
         if self._rules:
-            stop = min(
-                stop, min(self.wanted(), max(2 * self.count, self.task.settings.least)) + 1 + slack
-            )
+            likely = min(self.wanted(), max(2 * self.count, self.task.settings.least))
+            stop = min(stop, likely + 1 + slack)
         for outcome in self._early:
             if outcome.chunk.first <= start:
                 start = max(start, outcome.chunk.end)
@@ -68,18 +88,28 @@ class PointRun:
 
     def claim(self, numbers: range) -> None:
         """Note that these replications are under way."""
-        self._next = numbers.stop
+        self._unclaimed = numbers.stop
+
+    def release(self) -> None:
+        """Forget what workers had, or gave out of turn: this process goes on alone."""
+        self._unclaimed = 1
+        if self.task.record_writer is not None:
+            self._early.clear()
 
     def receive(self, *outcomes: Outcome) -> None:
-        """Take replications. A failure is raised only if the run would have got that far."""
+        """Take replications. A failure counts only if the run would have got that far."""
         self._early += outcomes
         self._early.sort(key=lambda outcome: outcome.chunk.first)
-        while self._early and not self.finished and self._early[0].chunk.first <= self.count + 1:
+        while self._early and not self.finished and self._early[0].chunk.first <= self._next:
             outcome = self._early.pop(0)
-            if outcome.chunk.end > self.count + 1:
-                self._accept(outcome.chunk.part(self.count + 1, outcome.chunk.end))
+            chunk, first = outcome.chunk, self._next
+            if chunk.end > first:
+                self._accept(chunk.part(first, min(chunk.end, self._numbers.stop)))
+                self.records += outcome.records[first - chunk.first : self._next - chunk.first]
             if outcome.error is not None and not self.finished:
-                raise self.blame(outcome.error)
+                if self._raises:
+                    raise self.blame(outcome.error)
+                self.error, self.finished = outcome.error, True
 
     def blame(self, error: BaseException) -> BaseException:
         """Add to an error which run it came from."""
@@ -91,6 +121,8 @@ class PointRun:
 
     def whole(self) -> Chunk:
         """Return all the replications that count."""
+        if not self._parts:
+            return Rows(self._numbers.start).chunk()
         self._parts, self._repeated = [merge(self._parts)], 0
         return self._parts[0]
 
@@ -104,8 +136,8 @@ class PointRun:
         self._repeated += len(chunk.debuts)
         if 40 * self._repeated > self._parts[0].values.size + 1_000_000:
             self.whole()
-        self.count = chunk.end - 1
-        self.finished |= self.count >= self.task.settings.most
+        self.count += len(chunk.fingerprints)
+        self.finished |= self._next >= self._numbers.stop
 
     def _follow(self, chunk: Chunk) -> int:
         """Feed the stopping rules, and return the first number that is not needed."""
