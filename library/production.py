@@ -1,11 +1,12 @@
 """Cells and lines of machines."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 
 from actorsim import Buffer, Composite, Delay, Duration, InputError, Machine, Network, Port, Router
+from actorsim.parameters import Count, Patience, Room, Share
 
 from .stages import leading_to, numbered
 
@@ -17,23 +18,23 @@ class WorkCell(Composite):
     Parts for rework wait in `rework` while the buffer is full, so the cell can't block itself.
     """
 
-    service: Duration
+    service: Duration | Mapping[str, Duration]
     """The time of one job."""
-    machines: int = 1
+    machines: Count = 1
     """How many machines there are."""
-    buffer: float = math.inf
+    buffer: Room = math.inf
     """The places in the buffer. When it is full, the sender is blocked."""
-    uptime: Duration | None = None
+    uptime: Patience | None = None
     """The time from one repair of a machine to its next breakdown."""
     repair: Duration | None = None
     """The time of one repair."""
-    rework: float = 0
+    rework: Share = 0
     """The chance that a finished part goes back into the buffer."""
     to: Port | None = None
     """Where good parts go."""
 
     def build(self, net: Network) -> None:
-        if not 0 <= self.rework < 1:
+        if self.rework >= 1:
             raise InputError(f"rework: must be from 0 to below 1, not {self.rework:g}")
         to = "inspection" if self.rework else self.to
         machine = Machine(service=self.service, uptime=self.uptime, repair=self.repair, to=to)
@@ -49,13 +50,13 @@ class WorkCell(Composite):
 class ProductionLine(Composite):
     """WorkCells in series (`cell1`, `cell2`, ...), each blocked by a full buffer in the next."""
 
-    services: Sequence[Duration]
+    services: Sequence[Duration | Mapping[str, Duration]]
     """The time of one job, for each cell."""
-    buffer: float = math.inf
+    buffer: Room = math.inf
     """The places between one cell and the next. The first cell's buffer has no limit."""
-    machines: int | Sequence[int] = 1
+    machines: Count | Sequence[Count] = 1
     """The machines of every cell, or a list with those of each."""
-    uptime: Duration | None = None
+    uptime: Patience | None = None
     """The time from one repair of a machine to its next breakdown."""
     repair: Duration | None = None
     """The time of one repair."""

@@ -1,12 +1,13 @@
 """Queues alone, in a row and side by side."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import attrs
 
 from actorsim import Composite, Duration, Measure, Network, Port, Queue, Router, Template
+from actorsim.parameters import Count, Size
 
 from .stages import leading_to, numbered, templates
 
@@ -15,13 +16,13 @@ from .stages import leading_to, numbered, templates
 class MeasuredQueue(Composite):
     """A Queue (`queue`) with a Measure (`probe`) that samples it."""
 
-    service: Duration
+    service: Duration | Mapping[str, Duration]
     """The time of one service."""
     interval: Duration
     """The time between samples."""
-    servers: int = 1
+    servers: Size = 1
     """How many customers can be served at once."""
-    capacity: float = math.inf
+    capacity: Size = math.inf
     """The most customers in the queue, those in service included."""
     quantity: str = "in_system"
     """What is sampled."""
@@ -40,11 +41,11 @@ class MeasuredQueue(Composite):
 class Tandem(Composite):
     """Stages in series: `stage1`, `stage2` and so on."""
 
-    stages: int | Sequence[Template]
+    stages: Count | Sequence[Template]
     """A number of like queues, or a list of templates."""
-    service: Duration | None = None
+    service: Duration | Mapping[str, Duration] | None = None
     """For like queues: the time of one service."""
-    servers: int = 1
+    servers: Size = 1
     """For like queues: the servers of each."""
     to: Port | None = None
     """Where customers go after the last stage."""
@@ -60,13 +61,13 @@ class Tandem(Composite):
 class LoadBalancer(Composite):
     """A Router (`router`) before parallel queues: `queue1`, `queue2` and so on."""
 
-    queues: int | Sequence[Template]
+    queues: Count | Sequence[Template]
     """A number of like queues, or a list of templates."""
     policy: Literal["random", "round_robin", "fewest", "fewest_waiting"] = "random"
     """How the queue is chosen."""
-    service: Duration | None = None
+    service: Duration | Mapping[str, Duration] | None = None
     """For like queues: the time of one service."""
-    servers: int = 1
+    servers: Size = 1
     """For like queues: the servers of each."""
     to: Port | None = None
     """Where served customers go."""

@@ -1,6 +1,6 @@
 """Several templates in a row or side by side, given as a number or as a list."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,7 +11,10 @@ _MOST = 1_000_000
 
 
 def templates(
-    key: str, given: int | Sequence[Template], service: Duration | None, servers: int
+    key: str,
+    given: int | Sequence[Template],
+    service: Duration | Mapping[str, Duration] | None,
+    servers: float,
 ) -> Sequence[Template]:
     """Return the listed templates, or so many like queues."""
     if not isinstance(given, int):
@@ -20,7 +23,7 @@ def templates(
         if not given:
             raise InputError(f"{key}: must not be empty")
         return given
-    if not 1 <= given <= _MOST:
+    if given > _MOST:
         raise InputError(f"{key}: must be from 1 to {_MOST:,}, not {given}")
     if service is None:
         raise InputError(f'needs the setting "service", or a list of templates as "{key}"')

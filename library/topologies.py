@@ -1,7 +1,7 @@
 """The classic shapes of queueing networks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 
@@ -20,6 +20,7 @@ from actorsim import (
     Template,
     exponential,
 )
+from actorsim.parameters import Count, Rate, Share, Size
 
 from .stages import leading_to, numbered, templates
 
@@ -28,11 +29,11 @@ from .stages import leading_to, numbered, templates
 class ForkJoin(Composite):
     """Splits each customer over `branch1`, `branch2`, ..., and waits for all parts at `join`."""
 
-    branches: int | Sequence[Template]
+    branches: Count | Sequence[Template]
     """A number of like queues, or a list of templates."""
-    service: Duration | None = None
+    service: Duration | Mapping[str, Duration] | None = None
     """For like queues: the time of one service."""
-    servers: int = 1
+    servers: Size = 1
     """For like queues: the servers of each."""
     to: Port | None = None
     """Where whole customers go."""
@@ -50,15 +51,15 @@ class ForkJoin(Composite):
 class ClosedLoop(Composite):
     """A fixed population that goes round `think` (if given), `stage1`, `stage2`, ... for ever."""
 
-    population: int
+    population: Count
     """How many customers there are. All start at time 0."""
-    stages: int | Sequence[Template]
+    stages: Count | Sequence[Template]
     """A number of like queues, or a list of templates."""
-    think: Duration | None = None
+    think: Duration | Mapping[str, Duration] | None = None
     """A delay before each round."""
-    service: Duration | None = None
+    service: Duration | Mapping[str, Duration] | None = None
     """For like queues: the time of one service."""
-    servers: int = 1
+    servers: Size = 1
     """For like queues: the servers of each."""
 
     def build(self, net: Network) -> None:
@@ -79,13 +80,13 @@ class JacksonNetwork(Composite):
     Customers from other nodes enter at `node1`.
     """
 
-    service_rates: Sequence[float]
+    service_rates: Sequence[Rate]
     """The rate of one server, for each node."""
-    routing: Sequence[Sequence[float]]
+    routing: Sequence[Sequence[Share]]
     """Row i holds the chances of going from node i to each node. The rest leave."""
-    arrival_rates: Sequence[float] | None = None
+    arrival_rates: Sequence[Rate] | None = None
     """The rate of arrivals from outside, for each node."""
-    servers: int | Sequence[int] = 1
+    servers: Size | Sequence[Size] = 1
     """The servers of every node, or a list with those of each."""
     to: Port | None = None
     """Where customers go who leave."""
@@ -93,13 +94,15 @@ class JacksonNetwork(Composite):
     def build(self, net: Network) -> None:
         size = len(self.service_rates)
         names = numbered("node", size)
-        servers = [self.servers] * size if isinstance(self.servers, int) else self.servers
+        servers = self.servers if isinstance(self.servers, Sequence) else [self.servers] * size
         arrivals = [0] * size if self.arrival_rates is None else self.arrival_rates
         lists = {"routing": self.routing, "servers": servers, "arrival_rates": arrivals}
         lists |= {f"row {place} of routing": row for place, row in enumerate(self.routing, 1)}
         for key, values in lists.items():
             if len(values) != size:
                 raise InputError(f"{key} needs {size} values, one for each node, not {len(values)}")
+        if not all(self.service_rates):
+            raise InputError("service_rates: each must be above 0")
         for place, name in enumerate(names):
             route = f"route{place + 1}"
             service = exponential(rate=self.service_rates[place])
@@ -112,7 +115,7 @@ class JacksonNetwork(Composite):
     def _router(self, place: int, names: list[str]) -> Router:
         row = self.routing[place]
         leaving = 1 - math.fsum(row)
-        if min(row) < 0 or leaving < -1e-9:
+        if leaving < -1e-9:
             raise InputError(f"row {place + 1} of routing needs chances that add up to at most 1")
         ways: list[tuple[str | None, float]] = [
             way for way in zip(names, row, strict=True) if way[1]

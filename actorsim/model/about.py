@@ -146,9 +146,13 @@ class About:
         )
 
 
-@lru_cache(maxsize=1024)
 def about(cls: type) -> About:
     """Return all that a class and its bases say about it."""
+    return _gather(cls)
+
+
+@lru_cache(maxsize=1024)
+def _gather(cls: type) -> About:
     whole, promised_by = About(), cls
     for owner in reversed(cls.__mro__):
         own = vars(owner).get("__about__")

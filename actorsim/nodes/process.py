@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import attrs
 
-from actorsim.errors import InputError
+from actorsim.errors import InputError, suggest
 from actorsim.kernel.handlers import Handler, check_plain, collect_handlers, on
 from actorsim.kernel.signal import Signal
 from actorsim.model.about import About, about
-from actorsim.model.annotations import declares_fields
-from actorsim.model.declarations import Template
+from actorsim.model.annotations import declares_fields, fields_of
+from actorsim.model.declarations import Template, is_shipped
 from actorsim.model.state import shared_defaults
 from actorsim.parts.abilities import Abilities
 from actorsim.parts.node import Node
@@ -20,7 +20,7 @@ from actorsim.parts.node import Node
 _ESSENTIAL = ("name", "now", "random", "send", "cancel", "draw", "record", "track", "log", "stop")
 _QUEUE_HOOKS = ("service_time", "next_customer", "joins")
 _HOOKS = (*_QUEUE_HOOKS, "route")
-_DEFAULTS = (type(attrs.field()), type(attrs.Factory(list)))
+_DEFAULTS: tuple[type, ...] = (type(attrs.field()), type(attrs.Factory(list)))
 
 T = TypeVar("T", bound="type[Process]")
 
@@ -98,6 +98,10 @@ class Process(Abilities, Template):
     def _answer(self, signal: Signal) -> None:
         self._handle(signal)
 
+    def _check(self) -> None:
+        if not is_shipped(type(self)):
+            _check_ports(type(self))
+
     def _levels(self) -> tuple[str, ...]:
         """Name the levels that a composite with this part may be asked for."""
         return about(type(self)).levels
@@ -157,6 +161,16 @@ def _check_body(cls: type[Process]) -> None:
         known = any(name in vars(base) for base in cls.__mro__[1:])
         if cls._shipped._built_in and name in body and not known:
             raise InputError(f"{cls.__name__}.{name} would never be called: only Queue has it")
+
+
+def _check_ports(cls: type[Process]) -> None:
+    """Refuse a description that speaks of a port which the type does not have."""
+    ports = [field.key for field in fields_of(cls) if field.port]
+    for port in (*about(cls).flows, *about(cls).references):
+        if port not in ports:
+            raise InputError(
+                f'{cls.__name__} has no port "{port}". {suggest(port, ports)} Its __about__ names one.'
+            )
 
 
 def _hides(cls: type[Process], owner: type, name: str) -> bool:

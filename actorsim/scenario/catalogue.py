@@ -4,14 +4,14 @@ import inspect
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from importlib import import_module
 from typing import NamedTuple
 
+from actorsim.model.about import About, about
+from actorsim.model.declarations import is_shipped
 from actorsim.model.distributions import FUNCTIONS
 from actorsim.network import Description, Parameter, describe
 from actorsim.text import printable
-
-_OWN = ("actorsim.library", "actorsim")
-_GROUPS = {"actorsim": "Process types", "actorsim.library": "Library", "": "Imported"}
 
 _PREFACE = """\
 # Catalogue
@@ -42,7 +42,7 @@ def overview(templates: Mapping[str, type], width: int) -> str:
 
 
 def template_text(cls: type, width: int) -> str:
-    """Describe one type with its parameters and ports."""
+    """Describe one type with its parameters, ports and metrics."""
     description = describe(cls)
     parts = [printable(description.name), *_paragraphs(description.doc, width)]
     for heading, settings in _settings(description).items():
@@ -53,6 +53,10 @@ def template_text(cls: type, width: int) -> str:
             rows.append((setting.name, f"{setting.type}; {note}" if note else setting.type))
             rows += [("", setting.doc)] if setting.doc else []
         parts.append(f"{heading}\n{_hanging(rows, width)}")
+    if rows := [(name, f"{sort}. {meaning}") for name, sort, meaning in _metrics(about(cls))]:
+        parts.append(f"Metrics\n{_hanging(rows, width)}")
+    for fact in _facts(about(cls)):
+        parts.append("\n".join(map(printable, _wrap(fact, width))))
     return "\n\n".join(parts)
 
 
@@ -70,11 +74,14 @@ def markdown(templates: Mapping[str, type]) -> str:
         descriptions = [describe(cls) for cls in members.values()]
         rows = [(f"[{each.name}](#{each.name.lower()})", each.summary) for each in descriptions]
         parts += [f"## {group}", _table(("Type", "What it is"), rows)]
-        for description in descriptions:
+        for description, cls in zip(descriptions, members.values(), strict=True):
             parts += [f"### {description.name}", description.doc]
             for heading, settings in _settings(description).items():
                 header = (heading.removesuffix("s"), "Takes", "Default", "Meaning")
                 parts.append(_table(header, map(_cells, settings)))
+            if figures := [(f"`{name}`", *rest) for name, *rest in _metrics(about(cls))]:
+                parts.append(_table(("Metric", "Sort and unit", "Meaning"), figures))
+            parts.append(" ".join(_facts(about(cls))))
     draws = [_draw(name) for name in sorted(FUNCTIONS)]
     rows = [(draw.usage, f"{draw.summary} {draw.more}") for draw in draws]
     parts += ["## Distributions", _table(("Call", "Meaning"), rows)]
@@ -82,10 +89,11 @@ def markdown(templates: Mapping[str, type]) -> str:
 
 
 def _grouped(templates: Mapping[str, type]) -> dict[str, dict[str, type]]:
-    groups: dict[str, dict[str, type]] = {group: {} for group in _GROUPS.values()}
+    library = vars(import_module("actorsim.library"))
+    groups: dict[str, dict[str, type]] = {"Process types": {}, "Library": {}, "Imported": {}}
     for name, cls in sorted(templates.items()):
-        home = next((own for own in _OWN if f"{cls.__module__}.".startswith(f"{own}.")), "")
-        groups[_GROUPS[home]][name] = cls
+        other = "Library" if library.get(name) is cls else "Imported"
+        groups["Process types" if is_shipped(cls) else other][name] = cls
     return {group: members for group, members in groups.items() if members}
 
 
@@ -94,6 +102,21 @@ def _settings(description: Description) -> dict[str, list[Parameter]]:
     for each in description.parameters:
         groups["Ports" if each.port else "Parameters"].append(each)
     return {heading: settings for heading, settings in groups.items() if settings}
+
+
+def _metrics(said: About) -> Iterator[tuple[str, str, str]]:
+    for metric in said.metrics:
+        unit = {"per time": "per unit of time"}.get(metric.unit, metric.unit)
+        better = f" ({metric.better} is better)" if metric.better else ""
+        yield metric.name, metric.sort + (unit and f", {unit}"), metric.meaning + better
+
+
+def _facts(said: About) -> Iterator[str]:
+    if said.levels:
+        yield f"Other nodes can read: {', '.join(f'`{level}`' for level in said.levels)}."
+    flows = [f"`{port}` (`{' + '.join(counts)}`)" for port, counts in said.flows.items() if counts]
+    if flows:
+        yield f"The flow through each port: {', '.join(flows).replace('{}', 'node')}."
 
 
 def _draw(name: str) -> _Draw:

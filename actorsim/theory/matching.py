@@ -6,9 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from actorsim.errors import InputError
+from actorsim.model.about import about
 from actorsim.model.distributions import Constant
+from actorsim.nodes.internals import blocks
+from actorsim.theory.classes import Class, Flows, is_exponential, is_random
+from actorsim.theory.custom import Figures, disturbed
 from actorsim.theory.networks import mva
-from actorsim.theory.reading import Class, Flows, Reading, is_exponential, is_random
+from actorsim.theory.reading import Reading
 from actorsim.theory.stations import erlang_a, mg1, mmc, priority
 from actorsim.theory.steady import SteadyState, by_littles_law
 from actorsim.theory.traffic import Traffic
@@ -23,30 +27,35 @@ _PRESENT = "present"  # no metric: the number at a station, a Buffer's machines 
 Values = dict[str, float]
 
 
-def exact_values(traffic: Traffic, warmup: float, resolution: float) -> Values:
+def exact_values(
+    traffic: Traffic, warmup: float, resolution: float, figures: Figures | None = None
+) -> Values:
     """Return the exact steady-state value of every metric that has one.
 
     Poisson streams stay Poisson through stations of product form, loops of them included. One
-    other station can be solved at the end of such a part, and nothing behind it.
+    other station can be solved at the end of such a part, and nothing behind it. Where there is
+    a custom process, the `figures` of the run must show that it has kept to its ports.
     """
     try:
         with np.errstate(all="ignore"):
-            return _values(traffic, warmup, resolution)
+            return _values(traffic, warmup, resolution, disturbed(traffic, figures))
     except (InputError, ArithmeticError):  # Figures beyond a float's range have no formula.
         return {}
 
 
-def _values(traffic: Traffic, warmup: float, resolution: float) -> Values:
+def _values(traffic: Traffic, warmup: float, resolution: float, spoiled: set[str]) -> Values:
     nodes = traffic.nodes
-    if any(_reaches_anywhere(node) for node in nodes.values()):
+    if any(map(blocks, traffic.blueprint.templates.values())):  # Blocking acts upstream too.
         return {}
     shortest = 1e4 * resolution  # Rounded times are no longer exponential.
     if any(
-        0 < load.service < shortest or load.rate * shortest > 1 for load in traffic.loads.values()
+        0 < load.service < shortest or load.rate * shortest > 1
+        for name, load in traffic.loads.items()
+        if nodes[name].serves
     ):
         return {}
-    values = _closed(traffic, warmup)
-    spoiled: set[str] = set()
+    values = _closed(traffic, warmup, spoiled)
+    undisturbed = not spoiled
     for group in traffic.groups:
         fed = spoiled.isdisjoint(group)
         states = [_product_form(nodes[name], traffic.flows[name]) for name in group if fed]
@@ -65,13 +74,14 @@ def _values(traffic: Traffic, warmup: float, resolution: float) -> Values:
                 continue
             values.update({f"{group[0]}.{key}": x for key, x in state.items()})
     for name, node in nodes.items():
-        if node.type == "Measure" and is_exponential(node.template.interval):
+        if node.type == "sample" and is_exponential(node.template.interval):
             parts = [
                 part for port in node.template.target for part in getattr(port, "parts", [port])
             ]
             sampled = [values.get(f"{part}.{node.template.quantity}.mean") for part in parts]
             values[f"{name}.value.mean"] = sum(math.nan if x is None else x for x in sampled)
-    values.update(_lifetime(traffic, values))
+    if undisturbed:
+        values.update(_lifetime(traffic, values))
     return {name: value for name, value in values.items() if math.isfinite(value)}
 
 
@@ -89,13 +99,10 @@ def _lifetime(traffic: Traffic, values: Values) -> Values:
     return {
         f"{name}.lifetime.mean": present / created
         for name, node in traffic.nodes.items()
-        if node.type == "Sink" and math.isclose(math.fsum(traffic.flows[name].values()), created)
+        if about(type(node.template)).role == "sink"
+        and node.type
+        and math.isclose(math.fsum(traffic.flows[name].values()), created)
     }
-
-
-def _reaches_anywhere(node: Reading) -> bool:
-    """Tell whether a node could act on others than those downstream of it."""
-    return not node.type or bool(node.template._blocks())
 
 
 def _product_form(node: Reading, flows: Flows) -> Values | None:
@@ -103,17 +110,18 @@ def _product_form(node: Reading, flows: Flows) -> Values | None:
     template = node.template
     if node.opaque:
         return None
-    if node.type == "Generator":
+    if node.type == "source":
         plain = node.given <= {"to", "interarrival", "kind", "priority", "attributes"}
         return (
             {}
             if plain and is_exponential(template.interarrival) and flows == node.creates
             else None
         )
-    if node.type == "Router":
-        return {} if template.policy in (None, "random", "kind") else None
+    if node.type == "router":
+        random = template.policy in (None, "random", "kind")
+        return {} if random and "chances by kind" not in node.given else None
     if node.service is None:
-        return {} if node.type in ("Sink", "Measure", "Machine", "Assign") else None
+        return {} if node.type in ("pass", "sample", "machine", "relabel") else None
     if not flows:
         return {}
     rate = math.fsum(flows.values())
@@ -129,7 +137,7 @@ def _has_product_form(node: Reading, classes: Sequence[Class]) -> bool:
     services = [node.service_of(who) for who in classes]
     if not all(map(is_random, services)):
         return False
-    if node.type == "Delay":
+    if node.type == "delay":
         return True
     if not node.given <= _PLAIN:
         return False
@@ -173,12 +181,12 @@ def _station(node: Reading, flows: Flows) -> Values:
         return _named(node, mg1(rate, mean, _variance(node, flows)))
     if not extra and memoryless:
         return _named(node, mmc(rate, 1 / mean, node.servers))
-    if node.type == "Queue" and extra and extra <= _ROOM and mean > 0 and node.servers < math.inf:
+    if node.type == "queue" and extra and extra <= _ROOM and mean > 0 and node.servers < math.inf:
         room = queue.capacity if "capacity" in extra else node.servers + queue.waiting_room
         if memoryless or room == node.servers:  # Erlang B holds for any service time.
             state = mmc(rate, 1 / mean, node.servers, room)
             return {**_named(node, state), "loss": state.loss}
-    impatient = node.type == "Queue" and extra == {"patience"} and is_exponential(queue.patience)
+    impatient = node.type == "queue" and extra == {"patience"} and is_exponential(queue.patience)
     if impatient and memoryless:
         state = erlang_a(rate, 1 / mean, queue.servers, 1 / queue.patience.mean)
         values = {**_named(node, state), "abandonment": state.abandonment}
@@ -212,7 +220,7 @@ def _by_priority(node: Reading, flows: Flows) -> Values:
 def _named(node: Reading, state: SteadyState) -> Values:
     """Give a steady state the names of a node's metrics."""
     line = {"wait.mean": state.wait, "queue_length.mean": state.queue_length}
-    if node.type == "Buffer":
+    if node.type == "buffer":
         return {**line, "throughput": state.throughput, _PRESENT: state.in_system}
     values = {
         _PRESENT: state.in_system,
@@ -220,14 +228,14 @@ def _named(node: Reading, state: SteadyState) -> Values:
         "sojourn.mean": state.sojourn,
         "throughput": state.throughput,
     }
-    if node.type == "Queue" and node.servers < math.inf:
+    if node.type == "queue" and node.servers < math.inf:
         values["utilisation"] = state.utilisation
-    if node.type == "Queue" and node.template.discipline != "sharing":
+    if node.type == "queue" and node.template.discipline != "sharing":
         values.update(line)
     return values
 
 
-def _closed(traffic: Traffic, warmup: float) -> Values:
+def _closed(traffic: Traffic, warmup: float, spoiled: set[str]) -> Values:
     """Solve each loop that a fixed number of like customers enter and never leave."""
     values: Values = {}
     feeders: dict[str, list[str]] = {}
@@ -237,7 +245,7 @@ def _closed(traffic: Traffic, warmup: float) -> Values:
     for group in filter(traffic.is_loop, traffic.groups):
         members = set(group)
         sources = [x for name in group for x in feeders[name] if x not in members]
-        if len(sources) == 1 and len(group) <= 200:
+        if len(sources) == 1 and len(group) <= 200 and spoiled.isdisjoint([*group, *sources]):
             source = traffic.nodes[sources[0]]
             if 0 < (count := _population(source, warmup)) <= 5000:
                 values.update(_circulate(traffic, group, (source.template.kind, 0.0), count))
@@ -248,7 +256,7 @@ def _population(source: Reading, warmup: float) -> int:
     """Return how many customers a node creates, if it is done by the warm-up's end, or else 0."""
     allowed = {"to", "times", "interarrival", "limit", "batch", "kind"}
     template = source.template
-    if source.type != "Generator" or not source.given <= allowed:
+    if source.type != "source" or not source.given <= allowed:
         return 0
     if not isinstance(template.batch, Constant | None) or not isinstance(template.kind, str | None):
         return 0
@@ -263,9 +271,11 @@ def _population(source: Reading, warmup: float) -> int:
 def _circulate(traffic: Traffic, group: Sequence[str], who: Class, customers: int) -> Values:
     nodes = [traffic.nodes[name] for name in group]
     for node in nodes:
-        routes = node.type == "Router" and node.template.policy in (None, "random")
-        if node.opaque or not (
-            routes or (_has_product_form(node, [who]) and node.mean_service(who))
+        routes = node.type == "router" and node.template.policy in (None, "random")
+        if (
+            node.opaque
+            or "chances by kind" in node.given
+            or not (routes or (_has_product_form(node, [who]) and node.mean_service(who)))
         ):
             return {}
     if not any(is_exponential(node.service_of(who)) for node in nodes):

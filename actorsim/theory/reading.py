@@ -3,20 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import attrs
 
-from actorsim.model.distributions import Distribution, Exponential, constant
+from actorsim.model.about import about
+from actorsim.model.annotations import fields_of
+from actorsim.model.declarations import shipped_base
+from actorsim.model.distributions import Distribution, constant
 from actorsim.model.distributions import Sequence as InTurn
 from actorsim.nodes import BUILT_IN
+from actorsim.nodes.factory import GIVEN
+from actorsim.nodes.internals import is_built_in, values_of
+from actorsim.theory.classes import PLAIN, Class, Flows, chances_of, for_kind, labelled, mean_of
 
-Class = tuple[Hashable, float]
-"""A kind of customer and a priority."""
-Flows = dict[Class, float]
 Routes = Sequence[tuple[str | None, float]]
-
-PLAIN: Class = (None, 0.0)
 
 
 @attrs.define
@@ -25,25 +27,31 @@ class Reading:
 
     template: Any
     type: str = ""
-    """Empty for a custom type, a subclass, or a parameter in use that is not understood here."""
+    """Its type's word for what it is to theory. Empty for custom code, which may do anything."""
     given: frozenset[str] = frozenset()
     """The parameters that are not at their default."""
     opaque: bool = True
     """Whether the flow out of it is unknown."""
     creates: Flows = attrs.Factory(dict)
-    onward: Routes | Mapping[Hashable, str | None] = ()
+    onward: Routes | Mapping[Hashable, Routes] = ()
+    stops: Mapping[Hashable, Sequence[str]] | None = None
+    """For each kind the nodes that it is sent to in turn, before it goes onward."""
     overflows: Sequence[str] = ()
     rough: str = ""
     """Why the flow out of it is not exact; "{}" stands for its name."""
     service: Distribution | Mapping[Hashable, Distribution] | None = None
     servers: float = math.inf
+    together: float = 1
+    """How many customers share one service."""
     unlimited: bool = True
     own_remark: str = ""
+    needs: Sequence[Mapping[str, float]] = ()
+    """The amounts that a customer takes from pools, for each choice in order of preference."""
 
     @property
     def serves(self) -> bool:
         """Whether it has a load."""
-        return self.service is not None and self.type != "Delay"
+        return self.service is not None and self.type != "delay"
 
     def remark(self, name: str) -> str:
         """Say why the flow out of it is not exact."""
@@ -51,94 +59,52 @@ class Reading:
 
     def routes(self, who: Class) -> Routes:
         """Return where a class goes next, with the chances. None is the way out."""
-        if isinstance(self.onward, Mapping):
-            return [(_for_kind(self.onward, who[0]), 1.0)]
-        return self.onward
+        if stops := for_kind(self.stops, who[0]):
+            return [(stops[0], 1.0)]
+        routes: Routes = for_kind(self.onward, who[0]) or ()
+        return routes
 
     def leaving(self, flows: Flows) -> Flows:
-        """Return the flows out of it by class, which only an Assign changes."""
-        return (_labelled(self.template, flows) or {}) if self.type == "Assign" else flows
+        """Return the flows out of it by class, which only relabelling changes."""
+        return (labelled(self.template, flows) or {}) if self.type == "relabel" else flows
 
     def service_of(self, who: Class) -> Distribution | None:
         """Return the service time of a class."""
-        service: Distribution | None = _for_kind(self.service, who[0])
+        service: Distribution | None = for_kind(self.service, who[0])
         return service
 
     def mean_service(self, who: Class) -> float:
         """Return the mean service time of a class."""
-        service = self.service_of(who)
-        return math.nan if service is None else service.mean
+        return mean_of(self.service_of(who))
 
 
 def read(template: Any, nodes: Mapping[str, Any]) -> Reading:
     """Read one of a network's templates as far as its type is known."""
-    cls: Any = type(template)
-    if cls not in BUILT_IN or cls.__name__ not in _READERS:
-        return Reading(template)
-    given = frozenset(
-        field.name
-        for field in attrs.fields(type(template))
-        if field.init and getattr(template, field.name) != field.default
-    )
-    understood, fill = _READERS[cls.__name__]
-    if not given <= {"to", *understood.split()}:
-        return Reading(template)
-    reading = Reading(template, cls.__name__, given, opaque=False)
+    said = about(type(template))
+    word = said.theory or ""
+    if word not in _READERS:
+        return Reading(template, word)
+    understood, fill = _READERS[word]
+    known = {"to", *understood.split(), *said.references}
+    if is_built_in(template):
+        fields = fields_of(shipped_base(type(template)))
+    else:
+        # It behaves as the built-in type would, with the parameters of the same names.
+        models = [cls for cls in BUILT_IN if about(cls).theory == word]
+        fields = () if word in ("pass", "hold") else fields_of(models[0])
+        ports = {field.name for field in fields_of(type(template)) if field.port}
+        values = {field.name: getattr(template, field.name, field.default) for field in fields}
+        if attrs.NOTHING in values.values() or not ports <= known:
+            return Reading(template, "other")
+        template = SimpleNamespace(**values | {port: getattr(template, port) for port in ports})
+    given = frozenset(f.name for f in fields if getattr(template, f.name) != f.default)
+    if not given <= known:
+        return Reading(template, "other")
+    reading = Reading(template, word, given, opaque=False)
     if isinstance(port := getattr(template, "to", None), str):
         reading.onward = [(port, 1.0)]
     fill(reading, template, nodes)
     return reading
-
-
-def is_random(distribution: object) -> bool:
-    """Tell whether values are independent draws, or all the same, with a finite mean."""
-    return (
-        isinstance(distribution, Distribution)
-        and type(distribution).__module__.startswith("actorsim.")
-        and not isinstance(distribution, InTurn)
-        and math.isfinite(distribution.mean)
-    )
-
-
-def is_exponential(distribution: object) -> bool:
-    """Tell whether a time has no memory."""
-    return type(distribution) is Exponential
-
-
-def _for_kind(value: Any, kind: Hashable) -> Any:
-    return value.get(kind, value.get("*")) if isinstance(value, Mapping) else value
-
-
-def _chances(value: Any) -> Mapping[Any, float] | None:
-    """Return the values that independent draws can have, with their chances."""
-    if isinstance(value, Mapping):
-        return value
-    if not isinstance(value, Distribution):
-        return {value: 1.0}
-    if value.outcomes is None or isinstance(value, InTurn):
-        return None
-    even = [1 / len(value.outcomes)] * len(value.outcomes)
-    chances: dict[Any, float] = {}
-    for outcome, chance in zip(value.outcomes, getattr(value, "probabilities", even), strict=True):
-        chances[outcome] = chances.get(outcome, 0.0) + chance
-    return chances
-
-
-def _labelled(template: Any, flows: Flows) -> Flows | None:
-    """Apply a template's `kind` and `priority` to flows, if their chances are known."""
-    labelled: Flows = {}
-    for (old_kind, old_rank), flow in flows.items():
-        kinds = _chances(old_kind if template.kind is None else template.kind)
-        for kind, share in (kinds or {}).items():
-            rank = _for_kind(template.priority, kind)
-            ranks = _chances(old_rank if rank is None else rank)
-            if ranks is None:
-                return None
-            for rank, chance in ranks.items():
-                labelled[kind, rank] = labelled.get((kind, rank), 0.0) + flow * share * chance
-        if kinds is None:
-            return None
-    return labelled
 
 
 def _over_time(rows: Sequence[Sequence[float]], cycle: float | None) -> float:
@@ -157,7 +123,7 @@ def _generator(reading: Reading, source: Any, nodes: Mapping[str, Any]) -> None:
         reading.rough = "while {} is open"
     classes: Flows = {PLAIN: 1.0}
     if source.interarrival is not None:
-        rate = 1 / gap if (gap := source.interarrival.mean) else math.nan
+        rate = 1 / gap if (gap := mean_of(source.interarrival)) else math.nan
         if isinstance(source.interarrival, InTurn) and not source.interarrival.cycle:
             reading.rough = "while {} is open"
     elif source.rates is not None:
@@ -171,8 +137,8 @@ def _generator(reading: Reading, source: Any, nodes: Mapping[str, Any]) -> None:
         if source.replay is not None and source.replay.kinds:
             counts = Counter(source.replay.kinds)
             classes = {(kind, 0.0): count / len(times) for kind, count in counts.items()}
-    rate *= 1 if source.batch is None else source.batch.mean
-    creates = _labelled(source, {who: rate * share for who, share in classes.items()})
+    rate *= 1 if source.batch is None else mean_of(source.batch)
+    creates = labelled(source, {who: rate * share for who, share in classes.items()})
     if creates is None or not math.isfinite(rate):
         reading.opaque = True
     else:
@@ -182,7 +148,7 @@ def _generator(reading: Reading, source: Any, nodes: Mapping[str, Any]) -> None:
 def _has_rival(source: Any, nodes: Mapping[str, Any]) -> bool:
     if len(nodes) > 1000:  # Looking would take quadratic time.
         return True
-    return any(type(other) is type(source) and other is not source for other in nodes.values())
+    return any(about(type(each)).role == "source" and each is not source for each in nodes.values())
 
 
 def _staff(template: Any, servers: float) -> tuple[float, str]:
@@ -193,28 +159,49 @@ def _staff(template: Any, servers: float) -> tuple[float, str]:
         remark = "with its most servers" if template.cycle is None else "overtime aside"
         if template.cycle is not None and template.shift_end == "resume":
             remark = ""
-    if template.uptime is not None and math.isfinite(template.uptime.mean):
-        servers *= template.uptime.mean / (template.uptime.mean + template.repair.mean)
+    if template.uptime is not None and not math.isinf(uptime := mean_of(template.uptime)):
+        servers *= uptime / (uptime + mean_of(template.repair))
+    if getattr(template, "repairer", None) is not None:
+        remark = "at least: waits for a repairer aside"
+    if getattr(template, "setup", None) is not None:
+        remark = "at least: setups aside"
     return servers, remark
 
 
 def _line(reading: Reading, template: Any) -> None:
-    if reading.given & {"capacity", "waiting_room", "patience", "balk_at"}:
-        reading.overflows = [port for port in (template.rejected, template.reneged) if port]
+    ejects = getattr(template, "preempt", None) == "eject"
+    refuses = getattr(template, "when_short", None) == "reject"
+    if ejects or refuses or reading.given.intersection(_LIMITS.split()):
+        ports = [getattr(template, port, None) for port in _OVERFLOWS.split()]
+        reading.overflows = [port for port in ports if port]
         reading.unlimited = False
         reading.rough = "at most: {} may turn customers away"
 
 
+def _needs(reading: Reading, template: Any) -> None:
+    if "needs" in reading.given:
+        reading.needs = [template.needs] if isinstance(template.needs, Mapping) else template.needs
+
+
 def _queue(reading: Reading, queue: Any, _nodes: object) -> None:
     _line(reading, queue)
+    _needs(reading, queue)
     reading.service = queue.service
     reading.servers, reading.own_remark = _staff(queue, queue.servers)
+    if "bulk" in reading.given:
+        reading.together = queue.bulk[1]
+        reading.own_remark = reading.own_remark or "if each server takes its most"
+
+
+def _machine(reading: Reading, machine: Any, _nodes: object) -> None:
+    _needs(reading, machine)
+    reading.own_remark = _staff(machine, 1)[1]
 
 
 def _buffer(reading: Reading, buffer: Any, nodes: Mapping[str, Any]) -> None:
     """Take a buffer with its machines for one station; the machines only pass its flow on."""
     machines = [nodes[name] for name in buffer.to]
-    if not all(read(machine, nodes).type for machine in machines):
+    if any(read(machine, nodes).type != "machine" for machine in machines):
         reading.opaque = True
         return
     _line(reading, buffer)
@@ -223,7 +210,7 @@ def _buffer(reading: Reading, buffer: Any, nodes: Mapping[str, Any]) -> None:
     reading.own_remark = max(remark for _, remark in staffs)
     speeds = [1.0] * len(machines)
     reading.service = machines[0].service
-    settings = [attrs.astuple(machine, recurse=False) for machine in machines]
+    settings = [values_of(machine) | {GIVEN: None} for machine in machines]
     if any(each != settings[0] for each in settings):
         means = [getattr(machine.service, "mean", 0) or math.nan for machine in machines]
         speeds = [servers / mean for (servers, _), mean in zip(staffs, means, strict=True)]
@@ -239,13 +226,18 @@ def _buffer(reading: Reading, buffer: Any, nodes: Mapping[str, Any]) -> None:
 
 
 def _router(reading: Reading, router: Any, _nodes: object) -> None:
+    def routes(chances: Sequence[float]) -> Routes:
+        total = math.fsum(chances)
+        return [(port, x / total) for port, x in zip(router.to, chances, strict=True)]
+
     if isinstance(router.to, Mapping):
-        reading.onward = router.to
-        return
-    chances = router.probabilities or [1] * len(router.to)
-    total = math.fsum(chances)
-    reading.onward = [(port, x / total) for port, x in zip(router.to, chances, strict=True)]
-    if router.policy not in (None, "random", "round_robin"):
+        reading.onward = {kind: [(port, 1.0)] for kind, port in router.to.items()}
+    elif isinstance(router.probabilities, Mapping):
+        reading.onward = {kind: routes(row) for kind, row in router.probabilities.items()}
+        reading.given |= {"chances by kind"}
+    else:
+        reading.onward = routes(router.probabilities or [1] * len(router.to))
+    if router.policy not in (None, "random", "round_robin", "kind"):
         reading.rough = "if {} splits evenly"
 
 
@@ -255,46 +247,61 @@ def _delay(reading: Reading, delay: Any, _nodes: object) -> None:
 
 def _assign(reading: Reading, assign: Any, _nodes: object) -> None:
     ranks = assign.priority.values() if isinstance(assign.priority, Mapping) else [assign.priority]
-    reading.opaque = any(_chances(value) is None for value in (assign.kind, *ranks))
+    reading.opaque = any(chances_of(value) is None for value in (assign.kind, *ranks))
 
 
 def _fork(reading: Reading, fork: Any, _nodes: object) -> None:
     reading.onward = [(port, 1.0) for port in fork.to]
 
 
-def _acquire(reading: Reading, _template: Any, _nodes: object) -> None:
+def _itinerary(reading: Reading, itinerary: Any, _nodes: object) -> None:
+    reading.stops = itinerary.routes
+
+
+def _hold(reading: Reading, template: Any, _nodes: object) -> None:
     reading.rough = "at most: {} may hold customers back"
+    _line(reading, template)
+
+
+def _acquire(reading: Reading, acquire: Any, nodes: object) -> None:
+    _hold(reading, acquire, nodes)
+    reading.needs = [{acquire.pool: mean_of(acquire.amount)}]
+    _needs(reading, acquire)
+
+
+def _pool(reading: Reading, pool: Any, _nodes: object) -> None:
+    reading.servers = pool.size
+    if reading.given & {"shifts", "uptime"}:
+        reading.servers, reading.own_remark = _staff(pool, pool.size)
 
 
 def _passes_on(_reading: Reading, _template: Any, _nodes: object) -> None:
     pass
 
 
-def _regroups(reading: Reading, _template: Any, _nodes: object) -> None:
-    reading.opaque = True
-
-
 _LABELS = "kind priority attributes"
 _STAFFING = "shifts cycle shift_end uptime repair"
-_LINE = "capacity when_full discipline patience rejected reneged"
+_SERVER = f"service needs setup repairer repair_priority uptime_counts {_STAFFING}"
+_LIMITS = "capacity waiting_room patience balk_at leave_when"
+_OVERFLOWS = "rejected reneged preempted moved"
+_LINE = f"when_full discipline {_LIMITS} {_OVERFLOWS}"
+# Any other parameter that is in use makes the flow out of a node unknown.
 _READERS: dict[str, tuple[str, Callable[[Reading, Any, Any], None]]] = {
-    "Generator": (
+    "source": (
         f"interarrival times rates cycle replay batch limit opens closes {_LABELS}",
         _generator,
     ),
-    "Queue": (f"service servers waiting_room preempt balk_at {_LINE} {_STAFFING}", _queue),
-    "Buffer": (_LINE, _buffer),
-    "Machine": (f"service {_STAFFING}", _passes_on),
-    "Router": ("policy probabilities", _router),
-    "Delay": ("delay", _delay),
-    "Assign": (_LABELS, _assign),
-    "Fork": ("", _fork),
-    "Join": ("incomplete", _regroups),
-    "Batch": ("size timeout kind", _regroups),
-    "Unbatch": ("", _regroups),
-    "Acquire": ("pool amount", _acquire),
-    "Release": ("pool", _passes_on),
-    "Pool": ("size discipline", _passes_on),
-    "Sink": ("", _passes_on),
-    "Measure": ("target interval quantity", _passes_on),
+    "queue": (f"servers preempt bulk {_LINE} {_SERVER}", _queue),
+    "buffer": (_LINE, _buffer),
+    "machine": (_SERVER, _machine),
+    "router": ("policy probabilities", _router),
+    "itinerary": ("routes", _itinerary),
+    "delay": ("delay", _delay),
+    "relabel": (f"variables {_LABELS}", _assign),
+    "fork": ("", _fork),
+    "acquire": ("amount needs patience reneged", _acquire),
+    "hold": ("when open cycle amount when_short rejected", _hold),
+    "pool": (f"size discipline preempt {_STAFFING}", _pool),
+    "sample": ("interval quantity", _passes_on),
+    "pass": ("", _passes_on),
 }

@@ -9,8 +9,11 @@ import numpy as np
 
 from actorsim.model.about import about
 from actorsim.network import Blueprint
+from actorsim.network.blueprint import reached
+from actorsim.theory.classes import PLAIN, Class, Flows, for_kind, mean_of
 from actorsim.theory.graph import components
-from actorsim.theory.reading import PLAIN, Class, Flows, Reading, read
+from actorsim.theory.pools import Demand, demands
+from actorsim.theory.reading import Reading, Routes, read
 
 _LARGEST_LOOP = 2000
 _BESIDE = "without those whom {} turns away"
@@ -53,23 +56,48 @@ class Traffic:
     """The flow of each class of customer into each node of a network."""
 
     def __init__(self, blueprint: Blueprint) -> None:
+        self.blueprint = blueprint
         readings = {id(each): read(each, blueprint.nodes) for each in blueprint.templates.values()}
         self.nodes: dict[str, Reading] = {n: readings[id(t)] for n, t in blueprint.nodes.items()}
         self.after: dict[str, list[str]] = {name: [] for name in self.nodes}
         for sender, port, receiver in blueprint.edges:
-            node = self.nodes[sender]
-            if not (node.type and port in about(type(node.template)).references):
+            references = about(type(blueprint.nodes[sender])).references
+            if not (self.nodes[sender].type and port in references):
                 self.after[sender].append(receiver)
         self.groups = components(self.after)
         self.flows: dict[str, Flows] = {name: {} for name in self.nodes}
         self._remarks: dict[str, str] = {}
         self._unknown: set[str] = set()
+        self._tours: dict[tuple[str, Class], Routes] = {}
         loads: dict[str, Load] = {}
         for group in self.groups:
             self._solve(group)
             loads.update({name: self._load(name) for name in group if self.nodes[name].serves})
             self._pass_on(group, loads)
+        for pool, asked in demands(self).items():
+            self._add_pool(pool, asked, loads)
         self.loads: Mapping[str, Load] = {name: loads[name] for name in self.nodes if name in loads}
+
+    def rate(self, name: str) -> float:
+        """Return the rate at which customers come to a node, or NaN if it is not known."""
+        flows = self.flows[name]
+        unknown = name in self._unknown or (name in self._remarks and not flows)
+        return math.nan if unknown else math.fsum(flows.values())
+
+    def work(self, name: str) -> float:
+        """Return how many servers the customers of a node would keep busy."""
+        node = self.nodes[name]
+        service = node.template.service if node.type == "machine" else node.service
+        work = [x * mean_of(for_kind(service, kind)) for (kind, _), x in self.flows[name].items()]
+        return math.nan if math.isnan(self.rate(name)) else math.fsum(work) / node.together
+
+    def doubt(self, name: str) -> str:
+        """Say why the flow into a node is not exact, if it is not."""
+        return self._remarks.get(name, "")
+
+    def routes(self, name: str, who: Class) -> Routes:
+        """Return where a class goes from a node, over all its visits, with the chances."""
+        return self._tours.get((name, who), self.nodes[name].routes(who))
 
     def is_loop(self, group: Sequence[str]) -> bool:
         """Tell whether customers can come back to the nodes of a group."""
@@ -80,7 +108,7 @@ class Traffic:
         places = {name: place for place, name in enumerate(group)}
         matrix = np.zeros((len(group), len(group)))
         for name, row in places.items():
-            for target, chance in self.nodes[name].routes(who):
+            for target, chance in self.routes(name, who):
                 if target is not None and target in places:
                     matrix[row, places[target]] += chance
         return matrix
@@ -94,11 +122,12 @@ class Traffic:
         if not self.is_loop(group):
             return
         members, rough = set(group), ""
+        guides = [name for name in group if self.nodes[name].stops is not None]
         for name in group:
             node = self.nodes[name]
             if name in self._unknown:
                 self._doubt(group, self._remarks[name], unknown=True)
-            elif node.opaque or node.type == "Assign":
+            elif node.opaque or node.type == "relabel" or name in guides[1:]:
                 self._doubt(group, f"depends on what {name} does", unknown=True)
             elif not rough and members.intersection(node.overflows):
                 self._doubt(group, rough := _BESIDE.replace("{}", name))
@@ -110,6 +139,8 @@ class Traffic:
             self._doubt(group, "in a loop too large to solve", unknown=True)
             return
         for who in dict.fromkeys(who for name in group for who in self.flows[name]):
+            for guide in guides:
+                self._tours[guide, who] = self._tour(group, guide, who)
             entering = np.array([self.flows[name].get(who, 0.0) for name in group])
             flows = _through(self.routing(group, who), entering)
             if flows is None:
@@ -119,13 +150,42 @@ class Traffic:
                 if flow > 0:
                     self.flows[name][who] = flow
 
+    def _tour(self, group: Sequence[str], guide: str, who: Class) -> Routes:
+        """Weigh each stop of a list by the chance of coming back from all the stops before it."""
+        node = self.nodes[guide]
+        self._tours[guide, who] = ()
+        routing = self.routing(group, who)
+        weights: list[tuple[str | None, float]] = []
+        back: dict[str, float] = {}
+        chance = 1.0
+        for stop in for_kind(node.stops, who[0]) or ():
+            if stop not in back:
+                entering = np.array([name == stop for name in group], float)
+                flows = _through(routing, entering) if stop in group else None
+                back[stop] = 0.0 if flows is None else float(flows[group.index(guide)])
+            weights.append((stop, chance))
+            chance *= back[stop]
+        weights.append((node.template.to, chance))
+        total = math.fsum(weight for _, weight in weights)
+        return [(stop, weight / total) for stop, weight in weights]
+
+    def _add_pool(self, pool: str, asked: Sequence[Demand], loads: dict[str, Load]) -> None:
+        rate = math.fsum(each.rate for each in asked)
+        work = math.fsum(each.work for each in asked)
+        node = self.nodes[pool]
+        remark = next((each.remark for each in asked if each.remark), node.own_remark)
+        load = loads[pool] = Load(rate, work / rate if rate else 0.0, node.servers, remark, True)
+        if load.load > 1 + 1e-12:
+            behind = reached([x for each in asked for x in self.after[each.node]], self.after)
+            for name in behind.keys() & loads.keys():
+                remark = loads[name].remark or f"at most: {pool} can't keep up"
+                loads[name] = attrs.evolve(loads[name], remark=remark)
+
     def _load(self, name: str) -> Load:
-        node, flows = self.nodes[name], self.flows[name]
-        unknown = name in self._unknown or (name in self._remarks and not flows)
-        rate = math.nan if unknown else math.fsum(flows.values())
+        node, flows, rate = self.nodes[name], self.flows[name], self.rate(name)
         weights = flows if rate > 0 else {PLAIN: 1.0}
         work = sum(flow * node.mean_service(who) for who, flow in weights.items())
-        service = work / sum(weights.values())
+        service = work / sum(weights.values()) / node.together
         remark = self._remarks.get(name) or node.own_remark
         return Load(rate, service, node.servers, remark, node.unlimited)
 
@@ -153,7 +213,7 @@ class Traffic:
             elif remark := self._remarks.get(name) or node.remark(name):
                 self._doubt(onward, remark)
             for who, flow in node.leaving(self.flows[name]).items():
-                for target, chance in node.routes(who):
+                for target, chance in self.routes(name, who):
                     if target is not None and target not in members and chance > 0:
                         self.flows[target][who] = self.flows[target].get(who, 0.0) + flow * chance
 

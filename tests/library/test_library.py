@@ -1,4 +1,5 @@
 import ast
+import math
 
 import pytest
 from actorsim.library import (
@@ -14,7 +15,7 @@ from actorsim.library import (
 from models import ROOT, Outcome, assert_near, network
 
 import actorsim
-from actorsim import Delay, Generator, InputError, Queue, Sink, exponential, load
+from actorsim import Delay, Generator, InputError, Queue, Sink, exponential, load, parameters
 
 
 def run(template, times, **options):
@@ -76,6 +77,13 @@ def test_callers_try_again():
     assert outcome["exit.lifetime.max"] == 22
 
 
+def test_a_call_centre_takes_what_a_queue_takes():
+    centre = CallCentre(service={"short": 1, "*": 5}, patience=math.inf, to="exit")
+    calls = Generator(times=[0, 0], kind="short", to="x")
+    outcome = Outcome(network(calls=calls, x=centre, exit=Sink()), until=50)
+    assert (outcome["exit.count"], outcome["exit.lifetime.max"]) == (2, 2)
+
+
 def test_a_closed_loop_keeps_its_population():
     outcome = Outcome(network(x=ClosedLoop(population=3, stages=2, service=1, think=2)), until=50)
     assert sum(outcome[f"x.{part}.inside"] for part in ("think", "stage1", "stage2")) == 3
@@ -89,6 +97,14 @@ def test_a_closed_loop_keeps_its_population():
         (Tandem(stages=[Queue(service=-1)]), "stages: item 1: service: must not be negative"),
         (WorkCell(service=1, rework=1), "rework: must be from 0 to below 1"),
         (CallCentre(service=1, retry=0.5), '"retry" needs "retry_after"'),
+        (CallCentre(service=1, agents=0), "agents: must be a whole number from 1"),
+        (CallCentre(service=1, lines=2.5), "lines: must be a whole number from 1"),
+        (CallCentre(service=1, agents=3, lines=2), r"lines \(2\) is below agents"),
+        (CallCentre(service=1, agents=2, shifts=[[0, 1]]), 'both "agents" and "shifts"'),
+        (WorkCell(service=1, machines=0), "machines: must be a whole number from 1"),
+        (WorkCell(service=1, buffer=1.5), "buffer: must be a whole number from 0"),
+        (ClosedLoop(population=0, stages=1, service=1), "population: must be a whole number"),
+        (JacksonNetwork(service_rates=[0], routing=[[0]]), "service_rates: each must be above 0"),
         (JacksonNetwork(service_rates=[1], routing=[[1.2]]), "add up to at most 1"),
         (JacksonNetwork(service_rates=[1, 1], routing=[[0, 1]]), "routing needs 2 values"),
     ],
@@ -104,5 +120,8 @@ def test_the_library_uses_only_the_public_api():
         node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)
     ]
     own = [node for node in imports if node.module.startswith("actorsim")]
-    assert {node.module for node in own} == {"actorsim"}
-    assert {alias.name for node in own for alias in node.names} <= set(actorsim.__all__)
+    assert {node.module for node in own} == {"actorsim", "actorsim.parameters"}
+    assert {alias.name for node in own for alias in node.names} <= {
+        *actorsim.__all__,
+        *parameters.__all__,
+    }

@@ -3,7 +3,7 @@ import math
 import attrs
 import pytest
 from pytest import approx  # noqa: PT013
-from small_models import Dice, network, station
+from small_models import network, station
 
 from actorsim import (
     Assign,
@@ -135,7 +135,8 @@ def test_every_value_that_theory_gives_is_what_the_simulation_finds(net):
 
 @attrs.define
 class Special(Queue):
-    pass
+    def service_time(self, customer):
+        return 1.0
 
 
 def behind(upstream):
@@ -166,7 +167,6 @@ def behind(upstream):
         network(source=poisson(0.5, "queue", limit=100), queue=markov(1)),
         network(source=poisson(0.5, "queue", closes=15), queue=markov(1)),
         network(source=poisson(0.5, "queue"), queue=Special(service=exponential(mean=1))),
-        network(source=poisson(0.5, "queue"), queue=markov(1), other=Dice()),
         behind(Queue(service=1, to="queue")),
         behind(markov(1, capacity=2, to="queue")),
         behind(markov(1, capacity=2, rejected="queue")),
