@@ -42,11 +42,11 @@ class Tandem(Composite):
     """Stages in series: `stage1`, `stage2` and so on."""
 
     stages: Count | Sequence[Template]
-    """A number of like queues, or a list of templates."""
+    """A number of identical queues, or a list of templates."""
     service: Duration | Mapping[str, Duration] | None = None
-    """For like queues: the time of one service."""
+    """For identical queues: the time of one service."""
     servers: Size = 1
-    """For like queues: the servers of each."""
+    """For identical queues: the servers of each."""
     to: Port | None = None
     """Where customers go after the last stage."""
 
@@ -62,13 +62,13 @@ class LoadBalancer(Composite):
     """A Router (`router`) before parallel queues: `queue1`, `queue2` and so on."""
 
     queues: Count | Sequence[Template]
-    """A number of like queues, or a list of templates."""
+    """A number of identical queues, or a list of templates."""
     policy: Literal["random", "round_robin", "fewest", "fewest_waiting"] = "random"
     """How the queue is chosen."""
     service: Duration | Mapping[str, Duration] | None = None
-    """For like queues: the time of one service."""
+    """For identical queues: the time of one service."""
     servers: Size = 1
-    """For like queues: the servers of each."""
+    """For identical queues: the servers of each."""
     to: Port | None = None
     """Where served customers go."""
 

@@ -16,7 +16,7 @@ def templates(
     service: Duration | Mapping[str, Duration] | None,
     servers: float,
 ) -> Sequence[Template]:
-    """Return the listed templates, or so many like queues."""
+    """Return the listed templates, or so many identical queues."""
     if not isinstance(given, int):
         if service is not None or servers != 1:
             raise InputError(f'"{key}" lists templates, which have their own service and servers')

@@ -30,11 +30,11 @@ class ForkJoin(Composite):
     """Splits each customer over `branch1`, `branch2`, ..., and waits for all parts at `join`."""
 
     branches: Count | Sequence[Template]
-    """A number of like queues, or a list of templates."""
+    """A number of identical queues, or a list of templates."""
     service: Duration | Mapping[str, Duration] | None = None
-    """For like queues: the time of one service."""
+    """For identical queues: the time of one service."""
     servers: Size = 1
-    """For like queues: the servers of each."""
+    """For identical queues: the servers of each."""
     to: Port | None = None
     """Where whole customers go."""
 
@@ -54,13 +54,13 @@ class ClosedLoop(Composite):
     population: Count
     """How many customers there are. All start at time 0."""
     stages: Count | Sequence[Template]
-    """A number of like queues, or a list of templates."""
+    """A number of identical queues, or a list of templates."""
     think: Duration | Mapping[str, Duration] | None = None
     """A delay before each round."""
     service: Duration | Mapping[str, Duration] | None = None
-    """For like queues: the time of one service."""
+    """For identical queues: the time of one service."""
     servers: Size = 1
-    """For like queues: the servers of each."""
+    """For identical queues: the servers of each."""
 
     def build(self, net: Network) -> None:
         stages = list(templates("stages", self.stages, self.service, self.servers))

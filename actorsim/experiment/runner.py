@@ -212,6 +212,7 @@ def make_point(design: Design, chunk: Chunk, pilot: Pilot | None = None) -> Poin
     warmup = float(settings.warmup)
     # A run that starts empty or ends empty is not meant to be a steady state.
     steady = warmup > 0 and not settings.drain and bool(settings.until or settings.customers)
+    figures = zip(chunk.debuts, chunk.values, strict=True)
     return Point(
         parameters=design.parameters,
         swept=design.swept,
@@ -219,7 +220,7 @@ def make_point(design: Design, chunk: Chunk, pilot: Pilot | None = None) -> Poin
         shape=Shape.of(design.blueprint),
         pilot=pilot,
         chunk=chunk,
-        exact=exact_values(design.traffic, warmup, settings.resolution) if steady else {},
+        exact=exact_values(design.traffic, warmup, settings.resolution, figures) if steady else {},
     )
 
 

@@ -169,7 +169,7 @@ def _check_ports(cls: type[Process]) -> None:
     for port in (*about(cls).flows, *about(cls).references):
         if port not in ports:
             raise InputError(
-                f'{cls.__name__} has no port "{port}". {suggest(port, ports)} Its __about__ names one.'
+                f'{cls.__name__} has no port "{port}" for its __about__. {suggest(port, ports)}'
             )
 
 

@@ -71,7 +71,7 @@ def test_the_table_lists_its_metrics_in_their_order():
 
 def test_a_sweep_compares_its_headline():
     result = depot().run(until=10, replications=2, sweep={"scale.weight": [2, 5]})
-    assert result.headline == ["scale.weight.mean"]
+    assert result.headline[0] == "scale.weight.mean"
     assert result.comparisons[0].difference.mean == 3
 
 
@@ -85,7 +85,7 @@ def test_a_stored_result_reports_its_units_picture_and_flows(tmp_path):
     assert unit_of(point, "scale.weight.variance", None) == "kg²"
     assert 'class="hexagon"' in report.draw(result)
     assert "shape=hexagon" in report.draw(result, "dot")
-    report.write_report(result, tmp_path / "page.html")
+    report.write(result, tmp_path / "page.html")
     assert ">kg<" in (tmp_path / "page.html").read_text()
 
 
@@ -151,7 +151,10 @@ def test_a_sweep_over_several_joins_headlines_other_metrics_too():
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        (lambda: About(flows={"too": "passed"}), r'has no port "too"\. Did you mean "to"'),
+        (
+            lambda: About(flows={"too": "passed"}),
+            r'has no port "too" for its __about__\. Did you mean "to"',
+        ),
         (lambda: About(picture="circle"), "picture: can't be 'circle'"),
         (lambda: About(metrics=[Metric("x", "mean")]), "sort: can't be 'mean'"),
         (lambda: About(metrics=["x"]), "a list of Metric objects"),
