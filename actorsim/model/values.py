@@ -9,7 +9,7 @@ import attrs
 
 from actorsim.errors import InputError, suggest
 from actorsim.model.declarations import Meaning
-from actorsim.model.distributions import Constant, Distribution, as_distribution
+from actorsim.model.distributions import Distribution, as_distribution
 
 
 def word(words: Mapping[str, Any], value: Any) -> Any:
@@ -57,8 +57,8 @@ def distribution(value: Any, meaning: Meaning) -> Distribution:
         if result.outcomes is not None:
             raise InputError(f"must not be negative, but has the value {result.least:g}")
         raise InputError(f"{result!r} can go negative. Give it low=0 or another lower bound.")
-    if isinstance(result, Constant) and math.isinf(result.value) and not meaning.infinite:
-        raise InputError("must be finite")
+    if not (result.finite or meaning.infinite):
+        raise InputError("must be finite. A rate of 0, like inf, is a time that never comes.")
     if meaning.whole and not result.whole and any(each % 1 for each in result.outcomes or [0.5]):
         raise InputError(f"must give whole numbers, which {result!r} does not")
     return result

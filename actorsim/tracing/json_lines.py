@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from actorsim.errors import InputError
-from actorsim.files import StrPath
+from actorsim.files import StrPath, in_place
 from actorsim.kernel import Signal
 from actorsim.nodes import Customer
 from actorsim.tracing.events import Event
@@ -27,7 +27,7 @@ class JsonLinesFile:
     def __init__(self, path: StrPath, cleanup: ExitStack) -> None:
         # Not atomically: what was written before a crash is what the user needs most.
         try:
-            file: Any = cleanup.enter_context(open(path, "wb", _BUFFER_BYTES))  # noqa: SIM115
+            file: Any = cleanup.enter_context(open(in_place(path), "wb", _BUFFER_BYTES))  # noqa: SIM115
         except OSError as error:
             raise InputError(f"cannot write {os.fsdecode(path)}: {error.strerror}") from None
         if os.fsdecode(path).casefold().endswith(".gz"):

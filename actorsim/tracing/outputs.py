@@ -5,6 +5,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import structlog
@@ -20,7 +21,7 @@ def open_output(to: Any, processes: Iterable[str], cleanup: ExitStack) -> Output
     if to == "-":
         to = sys.stdout
     if isinstance(to, logging.Logger | logging.LoggerAdapter):
-        return _Chain(to, [_log_record], {}).log
+        return partial(_log, to)
     if hasattr(to, "bind"):
         bound = to.bind()
         return lambda event: getattr(bound, _level(event))(**event)
@@ -33,20 +34,24 @@ class _Chain(structlog.BoundLoggerBase):
         (line,), _ = self._process_event("info", None, event)
         self._logger.write(line)
 
-    def log(self, event: Event) -> None:
-        level = _level(event)
-        if self._logger.isEnabledFor(logging.DEBUG if level == "debug" else logging.INFO):
-            args, kwargs = self._process_event(level, None, event)
-            getattr(self._logger, level)(*args, **kwargs)
-
 
 def _level(event: Event) -> str:
     return "info" if event["event"] == "log" else "debug"
 
 
-def _log_record(_logger: object, _method: str, event: Any) -> tuple[tuple[str], dict[str, Any]]:
-    # Under one key, because a LogRecord has a "process" and a "message" of its own.
-    return (sentence(event),), {"extra": {"trace": event}}
+def _log(logger: Any, event: Event) -> None:
+    level = logging.DEBUG if _level(event) == "debug" else logging.INFO
+    if logger.isEnabledFor(level):
+        # Under one key, because a LogRecord has a "process" and a "message" of its own.
+        message: Any = sentence(event)
+        options: Any = {"extra": {"trace": event}}
+        # An adapter puts its own `extra` in place of ours, so each is asked here and they merge.
+        while isinstance(logger, logging.LoggerAdapter):
+            extra = options["extra"]
+            message, options = logger.process(message, options)
+            options["extra"] = {**extra, **(options.get("extra") or {}), "trace": event}
+            logger = logger.logger
+        logger.log(level, message, **options)
 
 
 class _AlignedLine:

@@ -46,6 +46,11 @@ class Distribution:
         return False
 
     @property
+    def finite(self) -> bool:
+        """Whether no value is inf, the time that never comes."""
+        return True
+
+    @property
     def outcomes(self) -> tuple[Any, ...] | None:
         """All the values, if they were given as a list."""
         return None
@@ -117,6 +122,21 @@ def positive(name: str, value: object) -> float:
     return result
 
 
+def non_negative(name: str, value: object) -> float:
+    """Check a parameter that may be at either end of its range, 0 or inf."""
+    result = number(name, value, infinite=True)
+    if result < 0:
+        raise InputError(f"{name} must be 0 or more, not {result:g}")
+    return result
+
+
+def inverse(rate: float) -> float:
+    """Return the mean time for a rate. At a rate of 0 it never comes."""
+    if 0 < rate < math.inf:
+        return positive("1 / rate", 1 / rate)
+    return 0.0 if rate else math.inf
+
+
 def whole_number(name: str, value: object, least: int) -> int:
     """Check that a parameter is a whole number."""
     result = number(name, value)
@@ -155,8 +175,8 @@ def shares(values: object, size: int) -> tuple[float, ...]:
 
 
 def one_of(**options: object) -> tuple[str, float]:
-    """Return the name and the positive value of the only option that is given."""
+    """Return the name and the value, 0 or more, of the only option that is given."""
     given = [name for name, value in options.items() if value is not None]
     if len(given) != 1:
         raise InputError(f"give exactly one of {', '.join(f'{name}=' for name in options)}")
-    return given[0], positive(given[0], options[given[0]])
+    return given[0], non_negative(given[0], options[given[0]])

@@ -1,4 +1,7 @@
-"""Distributions of real numbers."""
+"""Distributions of real numbers.
+
+At the end of a parameter's range, such as sd=0 or rate=0, each gives the constant that it tends to.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +14,9 @@ from actorsim.errors import InputError
 from actorsim.model.distributions.base import (
     Distribution,
     Samples,
+    inverse,
     listed,
+    non_negative,
     number,
     one_of,
     positive,
@@ -19,6 +24,9 @@ from actorsim.model.distributions.base import (
     shares,
     whole_number,
 )
+from actorsim.model.distributions.listed import Constant
+
+_ENDS = (0, math.inf)
 
 
 @attrs.frozen(repr=False)
@@ -40,10 +48,11 @@ class Exponential(Distribution):
 
 
 @public
-def exponential(*, mean: float | None = None, rate: float | None = None) -> Exponential:
+def exponential(*, mean: float | None = None, rate: float | None = None) -> Distribution:
     """`exponential(mean=...)` or `exponential(rate=...)`: the gaps of a Poisson stream."""
     name, value = one_of(mean=mean, rate=rate)
-    return Exponential(value if name == "mean" else positive("1 / rate", 1 / value))
+    mean = value if name == "mean" else inverse(value)
+    return Constant(mean) if mean in _ENDS else Exponential(mean)
 
 
 @attrs.frozen(repr=False)
@@ -75,9 +84,9 @@ def _bounds(low: object, high: object, *, infinite: bool = False) -> tuple[float
 
 
 @public
-def uniform(low: float, high: float) -> Uniform:
+def uniform(low: float, high: float) -> Distribution:
     """`uniform(low, high)`: every value between the two is equally likely."""
-    return Uniform(*_bounds(low, high))
+    return Constant(math.inf) if low == high == math.inf else Uniform(*_bounds(low, high))
 
 
 @attrs.frozen(repr=False)
@@ -106,8 +115,10 @@ class Triangular(Distribution):
 
 
 @public
-def triangular(low: float, mode: float, high: float) -> Triangular:
+def triangular(low: float, mode: float, high: float) -> Distribution:
     """`triangular(low, mode, high)`: least, most likely and greatest value."""
+    if low == mode == high == math.inf:
+        return Constant(math.inf)
     low, mode, high = number("low", low), number("mode", mode), number("high", high)
     if not low <= mode <= high:
         raise InputError(f"the order is low, mode, high, but these are {low:g}, {mode:g}, {high:g}")
@@ -166,15 +177,16 @@ def _density(score: float) -> float:
 
 
 @public
-def normal(mean: float, sd: float, low: float = -math.inf, high: float = math.inf) -> Normal:
+def normal(mean: float, sd: float, low: float = -math.inf, high: float = math.inf) -> Distribution:
     """`normal(mean=, sd=, low=, high=)`: values outside the optional bounds are drawn again.
 
     `mean` and `sd` are those before the cut; the result's `.mean` is that after it.
     """
     low, high = _bounds(low, high, infinite=True)
-    if low == high:
-        raise InputError("low must be below high")
-    return Normal(number("mean", mean), positive("sd", sd), low, high)
+    mean, sd = number("mean", mean, infinite=True), non_negative("sd", sd)
+    if sd == 0 or low == high or math.isinf(mean):
+        return Constant(min(max(mean, low), high))
+    return Normal(mean, positive("sd", sd), low, high)
 
 
 @attrs.frozen(repr=False)
@@ -196,9 +208,17 @@ class Lognormal(Distribution):
 
 
 @public
-def lognormal(*, mean: float, sd: float) -> Lognormal:
+def lognormal(*, mean: float, sd: float) -> Distribution:
     """`lognormal(mean=, sd=)`: mean and deviation are of the values, not of their logarithms."""
-    return Lognormal(positive("mean", mean), positive("sd", sd))
+    return _without_spread(mean, sd) or Lognormal(positive("mean", mean), positive("sd", sd))
+
+
+def _without_spread(mean: object, sd: object) -> Constant | None:
+    """Return the constant that a mean and a deviation of values from 0 up stand for, if any."""
+    mean, sd = non_negative("mean", mean), non_negative("sd", sd)
+    if mean == 0 and sd > 0:
+        raise InputError(f"values that are never negative can't have mean 0 and sd {sd:g}")
+    return Constant(mean) if sd == 0 or mean == math.inf else None
 
 
 @attrs.frozen(repr=False)
@@ -226,28 +246,38 @@ def gamma(
     rate: float | None = None,
     mean: float | None = None,
     sd: float | None = None,
-) -> Gamma:
+) -> Distribution:
     """`gamma(mean=, sd=)` or `gamma(shape=, scale=)`: skewed times with any spread.
 
     `rate=` or `mean=` may replace the scale.
     """
     if shape is None and scale is None and rate is None:
+        if constant := _without_spread(mean, sd):
+            return constant
         ratio = positive("mean", mean) / positive("sd", sd)
         shape, sd = ratio**2, None
     if sd is not None:
         raise InputError("sd= goes with mean= alone")
-    shape = positive("shape", shape)
-    name, value = one_of(scale=scale, rate=rate, mean=mean)
-    scale = {"scale": value, "rate": 1 / value, "mean": value / shape}[name]
-    return Gamma(shape, positive("the scale", scale))
+    return _gamma("shape", non_negative("shape", shape), *one_of(scale=scale, rate=rate, mean=mean))
 
 
 @public
-def erlang(k: int, *, mean: float | None = None, rate: float | None = None) -> Gamma:
+def erlang(k: int, *, mean: float | None = None, rate: float | None = None) -> Distribution:
     """`erlang(k, mean=)` or `erlang(k, rate=)`: a sum of k phases, each at this rate."""
-    phases = whole_number("k", k, 1)
-    name, value = one_of(mean=mean, rate=rate)
-    return Gamma(phases, positive("the scale", value / phases if name == "mean" else 1 / value))
+    phases = k if k == math.inf else whole_number("k", k, 0)
+    return _gamma("k", phases, *one_of(mean=mean, rate=rate))
+
+
+def _gamma(called: str, shape: float, name: str, value: float) -> Distribution:
+    """Make a gamma distribution from its shape and its scale, rate or mean."""
+    if name == "mean":
+        if value in _ENDS or shape == math.inf:
+            return Constant(value)
+        return Gamma(shape, positive("the scale", value / positive(called, shape)))
+    scale = value if name == "scale" else inverse(value)
+    if {shape, scale} == set(_ENDS):
+        raise InputError(f"{called}={shape:g} with {name}={value:g} has no meaning")
+    return Constant(shape * scale) if shape in _ENDS or scale in _ENDS else Gamma(shape, scale)
 
 
 @attrs.frozen(repr=False)
@@ -268,9 +298,15 @@ class Weibull(Distribution):
 
 
 @public
-def weibull(*, shape: float, scale: float) -> Weibull:
+def weibull(*, shape: float, scale: float) -> Distribution:
     """`weibull(shape=, scale=)`: lifetimes; a shape above 1 means wear."""
-    return Weibull(positive("shape", shape), positive("scale", scale))
+    return _at_scale(shape, scale) or Weibull(positive("shape", shape), positive("scale", scale))
+
+
+def _at_scale(shape: object, scale: object) -> Constant | None:
+    """Return the scale as a constant, if it is 0 or inf or the shape leaves no spread."""
+    shape, scale = non_negative("shape", shape), non_negative("scale", scale)
+    return Constant(scale) if shape == math.inf or (shape and scale in _ENDS) else None
 
 
 @attrs.frozen(repr=False)
@@ -298,9 +334,15 @@ class Beta(Distribution):
 
 
 @public
-def beta(a: float, b: float, low: float = 0.0, high: float = 1.0) -> Beta:
+def beta(a: float, b: float, low: float = 0.0, high: float = 1.0) -> Distribution:
     """`beta(a, b, low=0, high=1)`: a beta distribution stretched between two bounds."""
-    return Beta(positive("a", a), positive("b", b), *_bounds(low, high))
+    a, b = non_negative("a", a), non_negative("b", b)
+    low, high = _bounds(low, high)
+    if a != b and (a in _ENDS or b in _ENDS):
+        return Constant(low if a < b else high)
+    if a == math.inf:
+        return Constant((low + high) / 2)
+    return Beta(positive("a", a), b, low, high)
 
 
 @attrs.frozen(repr=False)
@@ -325,9 +367,9 @@ class Pareto(Distribution):
 
 
 @public
-def pareto(*, shape: float, scale: float) -> Pareto:
+def pareto(*, shape: float, scale: float) -> Distribution:
     """`pareto(shape=, scale=)`: a heavy tail; the scale is the least value."""
-    return Pareto(positive("shape", shape), positive("scale", scale))
+    return _at_scale(shape, scale) or Pareto(positive("shape", shape), positive("scale", scale))
 
 
 @attrs.frozen(repr=False)
@@ -342,7 +384,11 @@ class Hyperexponential(Distribution):
     @property
     def variance(self) -> float:
         pairs = zip(self.probabilities, self.means, strict=True)
-        return 2 * math.fsum(p * m**2 for p, m in pairs) - self.mean**2
+        return 2 * math.fsum(p * m**2 for p, m in pairs) - self.mean**2 if self.finite else math.inf
+
+    @property
+    def finite(self) -> bool:
+        return math.inf not in self.means
 
     def sample(self, random: "np.random.Generator", size: int) -> Samples:
         return random.exponential(random.choice(self.means, size, p=self.probabilities))
@@ -354,11 +400,15 @@ def hyperexponential(
     probabilities: Sequence[float],
     means: Sequence[float] | None = None,
     rates: Sequence[float] | None = None,
-) -> Hyperexponential:
+) -> Distribution:
     """`hyperexponential(means=[...], probabilities=[...])`: a mix; `rates=` may replace means."""
     if (means is None) == (rates is None):
         raise InputError("give exactly one of means=, rates=")
     if means is None:
-        means = [1 / positive("each rate", rate) for rate in listed("rates", rates)]
-    checked = tuple(positive("each mean", mean) for mean in listed("means", means))
-    return Hyperexponential(checked, shares(probabilities, len(checked)))
+        means = [inverse(non_negative("each rate", rate)) for rate in listed("rates", rates)]
+    checked = [non_negative("each mean", mean) for mean in listed("means", means)]
+    phases = zip(checked, shares(probabilities, len(checked)), strict=True)
+    means, probabilities = zip(*((m, p) for m, p in phases if p or m < math.inf), strict=True)
+    if len(set(means)) == 1 and means[0] in _ENDS:
+        return Constant(means[0])
+    return Hyperexponential(tuple(means), tuple(probabilities))

@@ -1,5 +1,7 @@
 """Distributions of whole numbers."""
 
+import math
+
 import attrs
 import numpy as np
 
@@ -8,11 +10,11 @@ from actorsim.model.distributions.base import (
     Distribution,
     Samples,
     number,
-    positive,
     probability,
     public,
     whole_number,
 )
+from actorsim.model.distributions.listed import Constant
 
 
 @attrs.frozen(repr=False)
@@ -97,6 +99,7 @@ class Geometric(Counting):
 
 
 @public
-def geometric(p: float) -> Geometric:
+def geometric(p: float) -> Distribution:
     """`geometric(p)`: the trials up to and with the first success, so 1 or more."""
-    return Geometric(positive("p", probability("p", p)))
+    p = probability("p", p)
+    return Geometric(p) if p else Constant(math.inf)

@@ -123,6 +123,10 @@ class Constant(Distribution):
         return isinstance(self.value, int)
 
     @property
+    def finite(self) -> bool:
+        return math.isfinite(self.value)
+
+    @property
     def outcomes(self) -> tuple[Any, ...]:
         return (self.value,)
 
