@@ -2,9 +2,10 @@
 
 Blocks run in order, in a folder with a copy of scenarios/. A `python` block may be followed by its
 `output`. In a `console` block, `...` stands for any lines. A block that opens with `# file: NAME`
-is saved under that name.
+is saved under that name. One that opens with `# needs: PACKAGE` runs only where that is installed.
 """
 
+import importlib.util
 import re
 import shlex
 import shutil
@@ -69,9 +70,11 @@ def test_the_examples_print_what_is_shown(page, tmp_path):
         for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
             if text.startswith("# file: "):
                 (tmp_path / text.split()[2]).write_text(text, encoding="utf-8")
+            elif text.startswith("# needs: ") and not importlib.util.find_spec(text.split()[2]):
+                printed = None
             elif language == "python":
                 printed = run_python(session, text)
-            elif language == "output":
+            elif language == "output" and printed is not None:
                 assert_shown(text, printed)
             elif language == "console":
                 for example in re.split(r"(?m)^\$ ", text.replace("\\\n", ""))[1:]:

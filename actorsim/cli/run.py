@@ -13,6 +13,7 @@ from actorsim.cli.progress import progress_bar
 from actorsim.cli.settings import number_or_text, setting_options
 from actorsim.cli.terminal import say
 from actorsim.cli.trace_options import trace_options
+from actorsim.errors import InputError
 
 if TYPE_CHECKING:
     from actorsim.scenario import Scenario
@@ -35,7 +36,15 @@ class _RunCommand(click.Command):
 @click.option("--cluster", metavar="ADDRESS", help="Run replications on this Dask scheduler.")
 @click.option("--json", "as_json", is_flag=True, help="Print every figure as JSON.")
 @click.option("--csv", metavar="FILE", help="Write a row for each point and metric.")
-@click.option("--records", metavar="FILE", help="Write a CSV row for each visit to a queue.")
+@click.option(
+    "--records", metavar="FILE", help="Write a row for each visit, to FILE.csv or FILE.parquet."
+)
+@click.option(
+    "--record-node",
+    metavar="PATTERN",
+    multiple=True,
+    help="Record these nodes, not the queues, with servers and attributes. May be repeated.",
+)
 @click.option("--report", metavar="FILE", help="Write an HTML page with a diagram and plots.")
 @click.option("--out", metavar="DIR", help="Keep results here; the same command resumes.")
 @trace_options
@@ -48,6 +57,7 @@ def command(
     as_json: bool,
     csv: str | None,
     records: str | None,
+    record_node: tuple[str, ...],
     report: str | None,
     out: str | None,
     trace: "Tracer | None",
@@ -59,6 +69,8 @@ def command(
     from actorsim.experiment import run
     from actorsim.experiment.results.table import as_text, format_warning
 
+    if record_node and records is None:
+        raise InputError("--record-node needs --records FILE.csv or FILE.parquet")
     traced = None if trace is None or trace.to in ("-", sys.stderr) else trace.to
     outputs = {"--csv": csv, "--records": records, "--trace": traced, "--report": report}
     check_outputs(outputs, inputs_of(scenario), out)
@@ -71,6 +83,7 @@ def command(
             cluster=cluster,
             out=out,
             records=records or False,
+            record_nodes=record_node,
             trace=trace,
             details=report is not None,
             progress=progress,

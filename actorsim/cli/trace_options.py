@@ -17,7 +17,7 @@ Command = Callable[..., None]
 
 # These change only what is written or where it is run, or are given anew in a replay.
 _NOT_REPLAYED = (
-    *("--trace", "--json", "--records", "--report", "--csv", "--out", "--jobs", "--cluster"),
+    *("--trace", "--json", "--record", "--report", "--csv", "--out", "--jobs", "--cluster"),
     *("--seed", "--replications", "--max-replications", "--precision", "--batches"),
 )
 _COUNT = click.IntRange(min=1)

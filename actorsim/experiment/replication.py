@@ -9,6 +9,7 @@ from typing import TextIO
 import attrs
 
 from actorsim.errors import ActorsimError, InputError, SimulationError
+from actorsim.experiment.records.writers import RecordWriter
 from actorsim.experiment.results.columns import Chunk, Course, Extras, Rows
 from actorsim.experiment.settings import Settings
 from actorsim.experiment.slices import Grid, SlicedRun
@@ -33,7 +34,7 @@ class Task:
     """Whether only the course of the levels is wanted."""
     detailed: int = 0
     """How many replications, from the first, keep what plots need."""
-    record_writer: Callable[[TextIO, int], Observer] | None = None
+    record_writer: Callable[[TextIO, int], RecordWriter] | None = None
     """Makes the observer that writes the records of a replication to a file."""
 
 
@@ -74,10 +75,11 @@ def execute(
         def on_pulse() -> None:
             pulse(len(rows.fingerprints) + (min(1.0, simulation.now / until) if until else 0.0))
 
-        watching, text = observers, None
+        watching, text, writer = observers, None, None
         if task.record_writer is not None:
             file = records or (text := io.StringIO(newline=""))
-            watching = [*observers, task.record_writer(file, number)]
+            writer = task.record_writer(file, number)
+            watching = [*observers, writer]
         simulation = _simulation(task, number, watching)
         simulation.on_pulse = on_pulse
         if number > plain_after:
@@ -91,6 +93,8 @@ def execute(
         else:
             rows.extras[number] = _watch(task, simulation, number, number <= watched, rows)
         rows.fingerprints.append(simulation.fingerprint)
+        if writer is not None:
+            writer.finish()
         if text is not None:
             texts.append(text.getvalue())
 

@@ -1,29 +1,27 @@
 """Running an experiment from start to result."""
 
 import contextlib
-import io
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from actorsim.errors import SimulationError
+from actorsim.errors import InputError, SimulationError
 from actorsim.experiment.pilot import Pilot, judge, pilot_settings
 from actorsim.experiment.plan import Design, Model, Plan, check_ending, make_plan
+from actorsim.experiment.records.recording import Recording
 from actorsim.experiment.replication import Outcome, Task, execute
 from actorsim.experiment.results import checks
 from actorsim.experiment.results.columns import Chunk
 from actorsim.experiment.results.point import Point, label_of
-from actorsim.experiment.results.records import Records, RecordWriter, write_header
 from actorsim.experiment.results.result import Result
 from actorsim.experiment.results.shape import Shape
 from actorsim.experiment.workers.dispatch import Dispatcher, Progress
 from actorsim.experiment.workers.point_run import PointRun
-from actorsim.files import StrPath, check_writable, write_atomically
+from actorsim.files import StrPath
 from actorsim.kernel import Limits
 from actorsim.native import COMPILED
 from actorsim.theory.matching import exact_values
@@ -44,6 +42,7 @@ def run(
     cluster: "str | Executor | None" = None,
     out: StrPath | None = None,
     records: StrPath | bool = False,
+    record_nodes: str | Sequence[str] = (),
     trace: Any = None,
     details: bool = False,
     limits: Limits | None = None,
@@ -62,6 +61,9 @@ def run(
     for design in plan.designs:
         check_ending(design)
     tracer = None if trace is None else _tracer(trace, plan)
+    recording = None if records is False else Recording(records, record_nodes, plan.designs)
+    if record_nodes and recording is None:
+        raise InputError('record_nodes needs records=True, or a file as records="visits.csv"')
     details = details or plan.out is not None
     tasks = _tasks(plan, details)
 
@@ -70,14 +72,14 @@ def run(
         dispatcher = stack.enter_context(Dispatcher(plan.jobs, cluster=cluster, progress=progress))
         if plan.out is not None:
             dispatcher.folder = stack.enter_context(_folder(plan.out, plan))
-        if records or not isinstance(records, bool):
-            dispatcher.records = stack.enter_context(_records_file(records, plan))
+        if recording is not None:
+            dispatcher.records = stack.enter_context(recording).rows
         stack.enter_context(_explaining_failures(plan))
 
         # Run the traced replication, the pilot runs, and then the replications.
         traced = None if tracer is None else _trace(tracer, plan, tasks[tracer.point - 1])
         pilots = _run_pilots(plan, dispatcher)
-        runs = _point_runs(plan, tasks, pilots, recorded=bool(records))
+        runs = _point_runs(plan, tasks, pilots, recording)
         if tracer is not None and traced is not None and not (pilots or records):
             dispatcher.deliver(runs[tracer.point - 1], traced)
         so_far = partial(_result, plan, runs, pilots, command=command)
@@ -86,8 +88,10 @@ def run(
         # Turn them into estimates and warnings.
         result = so_far(
             opening=_opening(plan.designs[0]) if details else (),
-            records=_records(records, dispatcher.records),
+            records=None if recording is None else recording.finish(),
         )
+        if recording is not None:
+            result.warnings.extend(recording.warnings)
         if dispatcher.folder is not None:
             from actorsim.experiment.storage.summary import summarise
 
@@ -115,17 +119,6 @@ def _folder(path: StrPath, plan: Plan) -> contextlib.AbstractContextManager["Res
     nodes = [design.blueprint.nodes for design in plan.designs]
     settings = [design.settings.deciding() for design in plan.designs]
     return open_folder(path, plan.settings.deciding().plain(), [nodes, settings])
-
-
-@contextlib.contextmanager
-def _records_file(records: StrPath | bool, plan: Plan) -> Iterator[TextIO]:
-    with contextlib.ExitStack() as stack:
-        file: TextIO = io.StringIO(newline="")
-        if not isinstance(records, bool):
-            check_writable(records)
-            file = stack.enter_context(write_atomically(records))
-        write_header(file, plan.designs[0].swept)
-        yield file
 
 
 @contextlib.contextmanager
@@ -166,7 +159,7 @@ def _run_pilots(plan: Plan, dispatcher: Dispatcher) -> dict[int, Pilot]:
 
 
 def _point_runs(
-    plan: Plan, tasks: Sequence[Task], pilots: dict[int, Pilot], recorded: bool
+    plan: Plan, tasks: Sequence[Task], pilots: dict[int, Pilot], recording: Recording | None
 ) -> list[PointRun]:
     # One warm-up for all, or counts would cover different times and runs would not be paired.
     cut = max((pilot.cut for pilot in pilots.values()), default=0.0)
@@ -175,8 +168,8 @@ def _point_runs(
         if number in pilots:
             warmup = min(cut, (task.settings.until or 0) / 2)
             task = attrs.evolve(task, settings=attrs.evolve(task.settings, warmup=warmup))
-        if recorded:
-            task = attrs.evolve(task, record_writer=RecordWriter.for_point(design.swept))
+        if recording is not None:
+            task = attrs.evolve(task, record_writer=recording.writer(design))
         inspect = partial(design.check_metric_names, in_sweep=len(tasks) > 1)
         runs.append(PointRun(task, number, inspect))
     return runs
@@ -254,9 +247,3 @@ def _opening(design: Design) -> list[dict[str, Any]]:
         )
     except SimulationError:  # It went on past the last of the `customers`.
         return []
-
-
-def _records(asked: StrPath | bool, file: TextIO | None) -> Records | None:
-    if isinstance(file, io.StringIO):
-        return Records(file.getvalue())
-    return None if isinstance(asked, bool) else Records(Path(asked).resolve())

@@ -47,7 +47,7 @@ class JsonLinesFile:
         if payload is None:
             customer, details = "null", "null"
         elif type(payload) is Customer:
-            customer, details = payload.id, self._details_of(payload)
+            customer, details = str(payload.id), self._details_of(payload)
         else:
             self.write(delivery_event(signal))
             return

@@ -16,7 +16,7 @@ from actorsim.experiment.settings import Settings
 from actorsim.files import StrPath, check_writable, write_atomically
 
 if TYPE_CHECKING:
-    from actorsim.experiment.results.records import Records
+    from actorsim.experiment.records.reading import Records
 
 
 @attrs.frozen(eq=False, repr=False, slots=False, kw_only=True)

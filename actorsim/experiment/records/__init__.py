@@ -1,0 +1,1 @@
+"""Records: a row for each visit of a customer to a node."""
