@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         uniform,
         weibull,
     )
+    from actorsim.model.expressions import expression, mixture
     from actorsim.network import Composite, Network, Simulation
     from actorsim.nodes import (
         About,
@@ -120,11 +121,13 @@ __all__ = [
     "empirical",
     "erlang",
     "exponential",
+    "expression",
     "gamma",
     "geometric",
     "hyperexponential",
     "load",
     "lognormal",
+    "mixture",
     "normal",
     "on",
     "pareto",
@@ -143,6 +146,7 @@ _LAYERS = (
     "errors",
     "kernel",
     "model.distributions",
+    "model.expressions",
     "nodes",
     "network",
     "experiment",

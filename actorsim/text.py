@@ -15,6 +15,12 @@ def printable(text: str) -> str:
     )
 
 
+def quoted(value: object, limit: int = 60) -> str:
+    """Quote a user's text, shortened so that it can't flood the message."""
+    text = str(value)
+    return f'"{printable(text if len(text) <= limit else text[: limit - 3] + "...")}"'
+
+
 def spreadsheet_text(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     "sources",
     metavar="FILE",
     multiple=True,
-    help="Add the types of a Python file, a module or a scenario's imports. Runs their code.",
+    help="Add the types of a Python file, a module or a scenario. Runs their code.",
 )
 @click.option("--markdown", is_flag=True, help="Write the whole catalogue as a Markdown page.")
 def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
@@ -29,6 +29,8 @@ def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
     from actorsim.scenario import catalogue
     from actorsim.scenario.messages import quoted
 
+    if name is not None and name.casefold().endswith(".toml"):
+        name, sources = None, [*sources, name]
     if markdown and name is not None:
         raise InputError("--markdown writes the whole catalogue, so leave NAME out")
     registry = _registry(sources)
@@ -51,17 +53,25 @@ def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
 
 def _registry(sources: Sequence[str]) -> "Registry":
     from actorsim.network import Registry
+    from actorsim.scenario.definitions import read_definitions
     from actorsim.scenario.document import read_document
     from actorsim.scenario.imports import import_all
     from actorsim.scenario.messages import located
+    from actorsim.scenario.templates import template_class
 
     registry = Registry()
+    definitions = []
     for source in sources:
+        path, document = Path(source), None
         if source.casefold().endswith(".toml"):
             with located(f"{source}:"):
-                modules, _ = import_all(read_document(Path(source)).imports, Path(source).parent)
+                document = read_document(path, needs_nodes=False)
+                modules, _ = import_all(document.imports, path.parent)
         else:
             modules, _ = import_all([source], Path())
         for module in modules:
             registry.add_module(module)
-    return registry
+        if document is not None:
+            with located(f"{source}:"):
+                definitions += read_definitions(document, path, registry)[0]
+    return registry.extended(map(template_class, definitions))

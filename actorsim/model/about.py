@@ -108,6 +108,8 @@ class About:
     """In the order in which to read them."""
     levels: tuple[str, ...] = attrs.field(default=(), converter=_names)
     """What other nodes may read during a run."""
+    attributes: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    """The numbers that it gives to customers as attributes, whatever its parameters."""
     arrivals: str = attrs.field(default="", validator=_check_text)
     """The count of the customers who come to it."""
     flows: dict[str, tuple[str, ...]] = attrs.field(factory=dict, converter=_flows)
@@ -137,6 +139,7 @@ class About:
         return About(
             metrics=tuple((self.by_name | more.by_name).values()),
             levels=tuple(dict.fromkeys(self.levels + more.levels)),
+            attributes=tuple(dict.fromkeys(self.attributes + more.attributes)),
             arrivals=more.arrivals or self.arrivals,
             flows=self.flows | more.flows,
             references=tuple(dict.fromkeys(self.references + more.references)),

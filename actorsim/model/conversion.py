@@ -1,5 +1,6 @@
 """Checking and converting parameters by their annotations."""
 
+import contextlib
 import copy
 import enum
 import re
@@ -12,8 +13,11 @@ import numpy as np
 
 from actorsim.errors import InputError
 from actorsim.model import values
-from actorsim.model.annotations import LISTS, TABLES, fields_of, options_of
+from actorsim.model.annotations import LISTS, TABLES, fields_of, meanings_in, options_of
 from actorsim.model.declarations import (
+    ARGUMENT,
+    AWAITED,
+    CONDITION,
     DURATION,
     PORT,
     Duration,
@@ -24,7 +28,11 @@ from actorsim.model.declarations import (
     Wire,
     is_shipped,
 )
-from actorsim.model.distributions import Distribution, as_distribution
+from actorsim.model.distributions import Distribution
+from actorsim.model.distributions.listed import Listed
+from actorsim.model.expressions import Expression
+from actorsim.model.expressions.names import Words
+from actorsim.model.expressions.tree import LevelOf
 from actorsim.model.values import shown
 
 _CALL = re.compile(r"\s*\w+\s*\(.*\)\s*", re.DOTALL)
@@ -41,6 +49,10 @@ class Converter:
     evaluate: Evaluate | None = None
     build: Callable[[Mapping[str, Any]], Template] | None = None
     """Makes a template of a table with a `type`."""
+    argument: Callable[[Any], Any] | None = None
+    """Works out a value that is given to a template of a scenario file."""
+    outlets: Mapping[str, Any] = attrs.Factory(dict)
+    """Inside such a template: what each of its own ports is wired to."""
 
     def template(self, template: Any) -> Any:
         """Return a copy of a template with converted and checked parameters."""
@@ -66,21 +78,36 @@ class Converter:
     def field(self, key: str, kind: Any, value: Any) -> Any:
         """Convert one parameter, and put its name before any complaint."""
         try:
-            return self.convert(kind, value)
+            converted = self.convert(kind, value)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
+        if type(converted) is Expression and self.scope is not None:
+            return converted.with_levels(self._in_scope)
+        return converted
+
+    def _in_scope(self, level: LevelOf) -> LevelOf:
+        return attrs.evolve(level, node=self._port(level.node))
 
     def convert(self, kind: Any, value: Any) -> Any:
+        if self.outlets and self._is_outlet(value) and PORT in meanings_in(kind):
+            name, value = value, self.outlets[value]
+            if value is None and type(None) not in options_of(kind):
+                raise InputError(f'needs the template\'s port "{name}", which is not wired')
         if kind is Port and type(value) is str:  # the commonest cases, ahead of all analysis
             return self._port(value)
-        if kind is Duration and isinstance(value, Distribution):
+        if kind is Duration and isinstance(value, Distribution) and not self.evaluate:
             return values.distribution(value, DURATION)
         options = options_of(kind)
         if value is None and (type(None) in options or kind is Any):
             return None
         options = tuple(option for option in options if option is not type(None))
+        if ARGUMENT in get_args(kind):
+            return self.argument(value) if self.argument else value
         if isinstance(value, str) and self.evaluate and not _takes_text(options, value):
             value = self.evaluate(value)
+        elif isinstance(value, Words):
+            value.used_as_text = True
+            value = str(value)
         kind = _best(options, value)
         origin = get_origin(kind) or kind
         if origin is Annotated:
@@ -90,8 +117,10 @@ class Converter:
                 return self.convert(base, value)
             if meaning is PORT:
                 return self._port(value)
+            if meaning in (CONDITION, AWAITED):
+                return values.condition(value, meaning)
             if Distribution in options_of(base):
-                return values.distribution(value, meaning)
+                return values.distribution(self._with_times(value), meaning)
             return values.number(value, meaning)
         if origin is Literal:
             return values.word({str(word): word for word in get_args(kind)}, value)
@@ -100,6 +129,20 @@ class Converter:
         if origin in TABLES:
             return self._table(get_args(kind), value)
         return self._instance(kind, value) if isinstance(kind, type) else value
+
+    def _with_times(self, value: Any) -> Any:
+        """Read text such as "90 s" in a list of values, now that they have to be numbers."""
+        if self.evaluate and isinstance(value, Listed) and value.labelled:
+            with contextlib.suppress(InputError):
+                if all(text[:1].isdigit() and not text.isdigit() for text in value.values):
+                    times = tuple(
+                        values.number(self.evaluate(x), _ANY_NUMBER) for x in value.values
+                    )
+                    return attrs.evolve(value, values=times)
+        return value
+
+    def _is_outlet(self, value: Any) -> bool:
+        return isinstance(value, str) and not isinstance(value, Wire) and value in self.outlets
 
     def _port(self, value: Any) -> str:
         if not isinstance(value, str):
@@ -114,9 +157,15 @@ class Converter:
     def _list(self, origin: Any, kinds: tuple[Any, ...], value: Any) -> Any:
         if isinstance(value, str) and kinds and _is_port(kinds[0]):
             value = [value]
+        if isinstance(value, Distribution) and kinds and CONDITION in get_args(kinds[0]):
+            value = [value]
         if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
             raise InputError(f"must be a list, not {shown(value)}")
         items = list(value)
+        if self.outlets and kinds and _is_port(kinds[0]):
+            wired = [self.outlets[item] if self._is_outlet(item) else None for item in items]
+            several = zip(items, wired, strict=True)
+            items = [x for item, to in several for x in (to if type(to) is tuple else [item])]
         if origin is tuple and kinds and kinds[-1] is not Ellipsis:
             if len(items) != len(kinds):
                 raise InputError(f"must have {len(kinds)} values, not {shown(value)}")
@@ -138,6 +187,8 @@ class Converter:
             self.field("a key", key_kind, key): self.field(str(key)[:60], kind, item)
             for key, item in value.items()
         }
+        if len(converted) < len(value) and _is_port(key_kind):
+            raise InputError("has two keys that stand for nodes of one name. Rename or drop one.")
         same = _same(converted.values(), value.values()) and _same(converted, value)
         return value if same and isinstance(value, dict) else converted
 
@@ -153,7 +204,7 @@ class Converter:
                 return value if type(value) is str else str.__str__(value)
             raise InputError(f"must be text, not {shown(value)}")
         if kind is Distribution:
-            return as_distribution(value)
+            return values.source(value)
         if issubclass(kind, enum.Enum) and not isinstance(value, kind):
             words = {str(member.value): member for member in kind} | dict(kind.__members__)
             return values.word(words, value)

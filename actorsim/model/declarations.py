@@ -50,11 +50,23 @@ class Meaning:
 
 PORT = Meaning("port")
 DURATION = Meaning("duration", least=0)
+CONDITION = Meaning("condition")
+AWAITED = Meaning("condition, not random")
+ARGUMENT = Meaning("value")
 
 Port = Annotated[str, PORT]
 """The name of the node that an output leads to."""
 Duration = Annotated[Distribution | float, DURATION]
 """A length of time: a number, or a distribution that can't go negative."""
+Amount = Annotated[Distribution | float, Meaning("amount", least=0)]
+"""A number from 0, whole or not, or a distribution or expression that gives one."""
+Number = Annotated[Distribution | float, Meaning("number or distribution")]
+Condition = Annotated[Distribution | bool, CONDITION]
+"""An expression that is true or false."""
+AwaitedCondition = Annotated[Distribution | bool, AWAITED]
+"""A condition that customers wait for, so the time at which it turns must be foreseeable."""
+Argument = Annotated[Any, ARGUMENT]
+"""A parameter of a template in a scenario file, which is read like one of [parameters]."""
 
 Patience = Annotated[Distribution | float, Meaning("duration or inf", least=0, infinite=True)]
 Quantity = Annotated[Distribution | int, Meaning("count or distribution", least=0, whole=True)]

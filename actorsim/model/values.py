@@ -1,5 +1,6 @@
 """Checking single values: words, numbers and distributions."""
 
+import inspect
 import math
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -8,8 +9,10 @@ from typing import Any
 import attrs
 
 from actorsim.errors import InputError, suggest
-from actorsim.model.declarations import Meaning
+from actorsim.model.declarations import AWAITED, Meaning
 from actorsim.model.distributions import Distribution, as_distribution
+from actorsim.model.expressions import Expression, operations
+from actorsim.model.expressions.foresight import check_foreseeable
 
 
 def word(words: Mapping[str, Any], value: Any) -> Any:
@@ -22,6 +25,8 @@ def word(words: Mapping[str, Any], value: Any) -> Any:
 
 
 def number(value: Any, meaning: Meaning) -> float:
+    if isinstance(value, Expression):
+        raise InputError(f"must be a fixed number, but {value!r:.60} changes during the run")
     if isinstance(value, bool) or not isinstance(value, Real):
         raise _refusal(value, meaning)
     if isinstance(value, Integral):
@@ -47,13 +52,57 @@ def _refusal(value: Any, meaning: Meaning) -> InputError:
     return InputError(f"must be a {wanted}, not {shown(value)}")
 
 
+def source(value: Any) -> Distribution:
+    """Take a distribution, a number, an expression or a function of the customer."""
+    if isinstance(value, str):
+        raise InputError(
+            f"must be a number or a distribution such as exponential(mean=2), not {value!r:.60}. "
+            'In Python, an expression goes in expression("...").'
+        )
+    if not callable(value) or isinstance(value, Distribution | type) or hasattr(value, "rvs"):
+        return as_distribution(value)
+    try:
+        inspect.signature(value).bind("customer")
+    except TypeError:
+        name = getattr(value, "__name__", "this one")
+        raise InputError(
+            f"must be a number, a distribution such as exponential(mean=2), or a function that "
+            f"takes one customer, which {name} does not"
+        ) from None
+    except ValueError:
+        pass  # A function written in C may have no signature.
+    return Expression("function", detail=value, sort="unknown")
+
+
+def condition(value: Any, meaning: Meaning) -> Expression:
+    if isinstance(value, str):
+        raise InputError(
+            f'needs a condition, not the text {shown(value)}. In Python, write expression("...").'
+        )
+    test = operations.condition(source(value) if callable(value) else value)
+    if not isinstance(test, Expression):
+        return Expression("just", (test,), sort="condition", meaning=meaning)
+    if meaning == AWAITED:
+        check_foreseeable(test)
+    return attrs.evolve(test, meaning=meaning)
+
+
 def distribution(value: Any, meaning: Meaning) -> Distribution:
     if meaning.whole and isinstance(value, Real):
         value = number(value, attrs.evolve(meaning, name="whole number from 0"))
-    result = as_distribution(value)
+    if getattr(value, "sort", None) == "condition":
+        raise InputError(
+            f"must give numbers, but {value!r:.80} is a condition. To choose between two numbers, "
+            "write: a if condition else b."
+        )
+    result = source(value)
     if getattr(result, "labelled", False):
         raise InputError(f"must give numbers, but {result!r} gives text")
-    if result.least < 0:
+    if isinstance(result, Expression):
+        if meaning.least is not None and result.least < 0:
+            raise InputError(f"{result!r:.200} can go negative. Put it inside max(0, ...).")
+        return attrs.evolve(result, meaning=meaning)
+    if meaning.least is not None and result.least < 0:
         if result.outcomes is not None:
             raise InputError(f"must not be negative, but has the value {result.least:g}")
         raise InputError(f"{result!r} can go negative. Give it low=0 or another lower bound.")

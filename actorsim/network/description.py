@@ -41,11 +41,14 @@ def describe(cls: type[Template]) -> Description:
     docs: dict[str, str] = {}
     for owner in reversed(cls.__mro__):
         docs |= _field_docs(owner) if attrs.has(owner) else {}
+    # The defaults of a template in a scenario file are worked out only when it is used.
+    fields = attrs.fields(cls) if attrs.has(cls) else ()
+    written = {x.name: x.metadata["written"] for x in fields if "written" in x.metadata}
     parameters = tuple(
         Parameter(
             field.key,
             _type_name(field.kind),
-            _default(field.default),
+            _default(written.get(field.name, field.default)),
             field.default is attrs.NOTHING,
             docs.get(field.name, ""),
             field.port,

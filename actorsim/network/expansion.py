@@ -1,7 +1,8 @@
 """From a network to its blueprint: composites and counts become plain nodes, ports full names."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -10,9 +11,11 @@ from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
 from actorsim.model.annotations import declares_fields, fields_of
 from actorsim.model.declarations import Wire, is_shipped, names_in
+from actorsim.model.expressions.tree import Expression, LevelOf, expressions_in, with_levels
 from actorsim.model.state import captives, is_immutable
 from actorsim.network.blueprint import Blueprint
-from actorsim.network.composite import Composite
+from actorsim.network.composite import Composite, least_nodes, likeness
+from actorsim.network.expressions import check_attributes, parts_with_level
 from actorsim.network.garbage import PausedCollector
 from actorsim.network.wiring import check_wiring
 from actorsim.nodes import Process
@@ -23,23 +26,32 @@ if TYPE_CHECKING:
     from actorsim.network.network import Entry, Network
 
 _WIRES_PER_NODE = 4
+_MANY = 200  # composites or nodes, beyond which it pays to count before building on
 
 
 def expand(network: "Network", limits: Limits) -> Blueprint:
     """Make and check the blueprint of a network."""
     if not network._entries:
         raise InputError("the network has no nodes")
-    expansion = _Expansion(limits)
+    expansion = _Expansion(network, limits)
     with PausedCollector():
         expansion.unfold(network, "", ())
         blueprint = expansion.finish()
         check_wiring(blueprint)
+        check_attributes(blueprint, expansion.reading)
     return blueprint
 
 
 class _Expansion:
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, network: "Network", limits: Limits) -> None:
+        self.network = network
         self.limits = limits
+        self.built: dict[
+            str, tuple[Network, str | None]
+        ] = {}  # each composite's parts and entrance
+        self.sizes: dict[Hashable, int] | None = None  # of like composites, once counted
+        self.reading: list[tuple[str, str, Expression]] = []  # by node and setting
+        self.levels_read = 0
         self.nodes: dict[str, Process] = {}
         self.given: dict[int, Any] = {}  # by the id of its converted copy
         self.groups: dict[str, dict[str, Any]] = {}
@@ -55,7 +67,11 @@ class _Expansion:
                 members = [f"{name}[{place}]" for place in range(entry.copies)]
                 self._group(name, "count", entry.template, members)
             if isinstance(entry.template, Composite):
+                large = len(members) * least_nodes(entry.template) > _MANY
                 for member in members:
+                    if self.sizes is None and (large or len(self.built) > _MANY):
+                        self.sizes = {}
+                        self._count(self.network, "", (), self.sizes)
                     before = len(self.nodes)
                     self._build(network, member, entry.template, path)
                     if member == members[0]:
@@ -99,9 +115,33 @@ class _Expansion:
                 f'"nodes", which allows {_WIRES_PER_NODE} wires each.'
             )
 
-    def _build(
+    def _count(
+        self, network: "Network", scope: str, path: tuple[str, ...], sizes: dict[Hashable, int]
+    ) -> int:
+        """Count the nodes, or fewer: build one of each set of like composites, and no large one."""
+        total = 0
+        for short, entry in network._entries.items():
+            name, size = scope + short, 1
+            if (
+                isinstance(entry.template, Composite)
+                and (size := least_nodes(entry.template)) <= _MANY
+            ):
+                key = likeness(entry.template)
+                if key not in sizes:
+                    first = name if entry.copies is None else f"{name}[0]"
+                    inner, _ = self._parts(network, first, entry.template, path)
+                    deeper = (*path, type(entry.template).__name__)
+                    sizes[key] = self._count(inner, first + ".", deeper, sizes)
+                size = sizes[key]
+            total += size * (entry.copies or 1)
+            self._foresee(name.partition(".")[0], total - len(self.nodes))
+        return total
+
+    def _parts(
         self, outer: "Network", name: str, composite: Composite, path: tuple[str, ...]
-    ) -> None:
+    ) -> "tuple[Network, str | None]":
+        if name in self.built:
+            return self.built[name]
         cls = type(composite)
         if len(path) >= self.limits.nesting:
             raise InputError(
@@ -120,6 +160,14 @@ class _Expansion:
             raise InputError(f"[nodes.{name}] {error}") from error
         if not inner._entries:
             raise InputError(f"[nodes.{name}] {cls.__name__}.build adds no parts")
+        self.built[name] = inner, entrance
+        return inner, entrance
+
+    def _build(
+        self, outer: "Network", name: str, composite: Composite, path: tuple[str, ...]
+    ) -> None:
+        cls = type(composite)
+        inner, entrance = self._parts(outer, name, composite, path)
         self._group(name, "composite", composite, [f"{name}.{part}" for part in inner._entries])
         first = len(self.nodes)
         self.unfold(inner, name + ".", (*path, cls.__name__))
@@ -144,18 +192,42 @@ class _Expansion:
         twin = copy.copy(template)
         wires: list[tuple[str, str]] = []
         for field in fields_of(type(template)):
-            if field.port and getattr(template, field.name) is not None:
-                try:
-                    value = self._follow(getattr(template, field.name))
-                except InputError as error:
-                    raise InputError(f"[nodes.{name}] {field.key}: {error}") from None
-                set_values(twin, {field.name: value})
-                wires += [
-                    (field.key, str(target)) for target in names_in(value) if target in self.nodes
-                ]
+            value = getattr(template, field.name)
+            if value is field.default and not field.port:
+                continue
+            try:
+                if field.port and value is not None:
+                    keys: list[str] = []
+                    value = self._follow(value, keys)
+                    set_values(twin, {field.name: value})
+                    targets = dict.fromkeys(keys) if keys else ()
+                    wires += [
+                        (field.key, str(x)) for x in (*targets, *names_in(value)) if x in self.nodes
+                    ]
+                if any(True for _ in expressions_in(value)):
+                    value = with_levels(value, partial(self._find_level, name))
+                    set_values(twin, {field.name: value})
+                    self.reading += [(name, field.key, each) for each in expressions_in(value)]
+            except InputError as error:
+                raise InputError(f"[nodes.{name}] {field.key}: {error}") from None
         return twin, wires
 
-    def _follow(self, value: Any) -> Any:
+    def _find_level(self, reader: str, level: LevelOf) -> LevelOf:
+        scope = (
+            level.node.scope if isinstance(level.node, Wire) else reader[: reader.rfind(".") + 1]
+        )
+        names = [scope + level.node]
+        if names[0] not in self.nodes and names[0] not in self.groups:
+            raise self._no_node(level.node, scope)
+        for name in names:
+            names += self.groups[name]["members"] if name in self.groups else []
+            self._foresee_wires(len(names) + self.levels_read, "")
+        self.levels_read += len(names)
+        parts = {name: self.nodes[name] for name in names if name in self.nodes}
+        return LevelOf(names[0], level.level, parts_with_level(parts, level))
+
+    def _follow(self, value: Any, keys: list[str]) -> Any:
+        """Put full names in place of a port's. Those that are keys of tables go in `keys` too."""
         if isinstance(value, Wire) and value.scope + value in self.nodes:
             return value.scope + value
         if isinstance(value, Wire):
@@ -167,12 +239,18 @@ class _Expansion:
                 )
             return targets[0]
         if isinstance(value, Mapping):
-            return {key: self._follow(member) for key, member in value.items()}
+            table = {self._follow(key, keys): self._follow(x, keys) for key, x in value.items()}
+            if len(table) < len(value):
+                raise InputError("has two keys that stand for the same node")
+            keys += [new for old, new in zip(value, table, strict=True) if isinstance(old, Wire)]
+            return table
         if isinstance(value, list | tuple):
             followed: list[Any] = []
             for member in value:
                 followed += (
-                    self._look_up(member) if isinstance(member, Wire) else [self._follow(member)]
+                    self._look_up(member)
+                    if isinstance(member, Wire)
+                    else [self._follow(member, keys)]
                 )
                 self._foresee_wires(len(followed), "")
             return followed if isinstance(value, list) else tuple(followed)
@@ -183,12 +261,7 @@ class _Expansion:
         if name in self.nodes:
             return [name]
         if name not in self.groups:
-            known = [*self.groups, *self.nodes]
-            near = [each.removeprefix(wire.scope) for each in known if each.startswith(wire.scope)]
-            where = f" in {wire.scope[:-1]}" if wire.scope else ""
-            raise InputError(
-                f'there is no node "{wire[:100]}"{where}. {suggest(wire, near[:5000])}'
-            )
+            raise self._no_node(wire, wire.scope)
         members = [name] if name in self.entrances else self.groups[name]["members"]
         targets = [self.entrances.get(member, member) for member in members]
         if targets[0] not in self.nodes:
@@ -197,6 +270,15 @@ class _Expansion:
                 "Router as its first part."
             )
         return targets
+
+    def _no_node(self, name: str, scope: str) -> InputError:
+        known = [*self.groups, *self.nodes]
+        near = [each.removeprefix(scope) for each in known if each.startswith(scope)]
+        where = f" in {scope[:-1]}" if scope else ""
+        advice = suggest(name, near[:5000])
+        if scope and (name in self.nodes or name in self.groups):
+            advice = "A template reaches a node outside it only through one of its own ports."
+        return InputError(f'there is no node "{name[:100]}"{where}. {advice}')
 
 
 def _check_references(name: str, given: Process, added: set[int]) -> None:

@@ -115,6 +115,11 @@ class Network:
             raise InputError(f"[nodes.{place}] {error}") from None
 
 
+def scope_of(network: Network) -> str:
+    """Return what comes before the names of its nodes: "east." inside a composite called east."""
+    return network._converter.scope or ""
+
+
 def _snapshot(template: Any) -> tuple[Any, ...]:
     return tuple([getattr(template, field.name) for field in fields_of(type(template))])
 

@@ -1,7 +1,8 @@
 """Template classes by the names that scenarios use."""
 
+import copy
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -17,6 +18,11 @@ from actorsim.nodes import BUILT_IN, Process, Sequential, Template
 
 GROUP = "actorsim.templates"
 _MOST_NESTED = 32
+# Scenarios that are older than any other built-in type may have given its name to one of theirs.
+_RESERVED = (
+    *("Acquire", "Assign", "Batch", "Buffer", "Delay", "Fork", "Generator", "Join", "Machine"),
+    *("Measure", "Pool", "Queue", "Release", "Router", "Sink", "Unbatch"),
+)
 
 
 class Registry:
@@ -26,7 +32,9 @@ class Registry:
     """
 
     def __init__(self) -> None:
-        self._own: dict[str, type[Template]] = {cls.__name__: cls for cls in BUILT_IN}
+        self._own: dict[str, type[Template]] = {
+            cls.__name__: cls for cls in BUILT_IN if cls.__name__ in _RESERVED
+        }
         self._offered: dict[str, list[type[Template]]] | None = None
         self._broken: list[str] = []
 
@@ -41,10 +49,22 @@ class Registry:
                     "Rename one of them."
                 )
 
+    def extended(self, classes: Iterable[type[Template]]) -> "Registry":
+        """Return a copy that also has the templates of a scenario file."""
+        twin = copy.copy(self)
+        twin._own = self._own | {cls.__name__: cls for cls in classes}
+        twin._from_packages = self._from_packages  # type: ignore[method-assign]
+        return twin
+
+    def is_taken(self, name: str) -> bool:
+        """Tell whether a name belongs to a type that no other may hide."""
+        return name in self._own
+
     def find(self, name: str) -> type[Template]:
         """Return the class of this name, in any letter case."""
         own = _matches(name, {key: [cls] for key, cls in self._own.items()})
         found = own or _matches(name, self._from_packages())
+        found = found or _matches(name, {cls.__name__: [cls] for cls in BUILT_IN})
         if not found:
             broken = "".join(f" ({problem})" for problem in self._broken)
             raise InputError(
@@ -83,9 +103,15 @@ def build_template(
     *,
     evaluate: Evaluate,
     registry: Registry,
+    argument: Callable[[Any], Any] | None = None,
+    outlets: Mapping[str, Any] | None = None,
+    prepare: Callable[[type, str, Any], Any] = lambda cls, key, value: value,
     depth: int = 0,
 ) -> Any:
-    """Make a template from a scenario's table, with `evaluate` for the expressions in it."""
+    """Make a template from a scenario's table, with `evaluate` for the expressions in it.
+
+    `argument` and `outlets` are those of a Converter. `prepare` sees each setting first.
+    """
 
     def build(table: Mapping[str, Any]) -> Any:
         rest = {key: value for key, value in table.items() if key.casefold() != "type"}
@@ -95,21 +121,34 @@ def build_template(
         if depth >= _MOST_NESTED:
             raise InputError(f"nests templates over {_MOST_NESTED} deep")
         inner = registry.find(names[0])
-        return build_template(inner, rest, evaluate=evaluate, registry=registry, depth=depth + 1)
+        return build_template(
+            inner,
+            rest,
+            evaluate=evaluate,
+            registry=registry,
+            argument=argument,
+            outlets=outlets,
+            prepare=prepare,
+            depth=depth + 1,
+        )
 
-    converter = Converter(evaluate=evaluate, build=build)
+    converter = Converter(evaluate=evaluate, build=build, argument=argument, outlets=outlets or {})
     fields = {field.key: field for field in fields_of(cls)}
     folded = {key.casefold(): field for key, field in fields.items()}
     if getattr(cls, "_undeclared", None):
         cls()  # raises the error that says what to change
     arguments: dict[str, Any] = {}
     for written, value in values.items():
-        field = fields.get(written) or folded.get(written.casefold())
+        field = fields.get(written) or folded.get(written.casefold()) or fields.get(written + "_")
         if field is None:
             hint = suggest(written, fields) or f"A {cls.__name__} has none."
             raise InputError(f'has no setting "{written[:100]}". {hint}')
         if field.key in arguments:
             raise InputError(f"has {field.key} twice, in different letter case")
+        try:
+            value = prepare(cls, field.key, value)
+        except InputError as error:
+            raise InputError(f"{field.key}: {error}") from None
         try:
             arguments[field.key] = converter.field(field.key, field.kind, value)
         except InputError:

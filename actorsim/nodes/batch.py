@@ -33,6 +33,7 @@ class Batch(Receiver):
     """Where the batches go."""
 
     __about__ = About(
+        attributes="size",
         metrics=[
             metrics.INSIDE,
             attrs.evolve(metrics.WAIT, meaning="Time until the batch left"),

@@ -10,8 +10,8 @@ from typing import Any
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.model.expressions.syntax import DECIMAL_COMMA_HINT
 from actorsim.scenario.decoding import decode, read_bytes
-from actorsim.scenario.expression import DECIMAL_COMMA_HINT
 from actorsim.scenario.messages import quoted, warn
 
 MAX_MEGABYTES = 4
@@ -21,9 +21,12 @@ _KEYS: dict[str, tuple[type, str]] = {
     "title": (str, "text in quotes"),
     "time_unit": (str, 'text in quotes, such as "minutes"'),
     "imports": (list, 'a list, such as ["machines.py"]'),
+    "include": (list, 'a list, such as ["wards.toml"]'),
     "parameters": (dict, "a table: [parameters]"),
     "run": (dict, "a table: [run]"),
     "limits": (dict, "a table: [limits]"),
+    "optimise": (dict, "a table: [optimise]"),
+    "templates": (dict, "tables such as [templates.Ward], in single brackets"),
     "nodes": (dict, "tables such as [nodes.door], in single brackets"),
 }
 # tomllib needs quadratic time and memory for a key of many parts.
@@ -51,13 +54,16 @@ class Document:
     run: dict[str, Any] = attrs.Factory(dict)
     limits: dict[str, Any] = attrs.Factory(dict)
     nodes: dict[str, dict[str, Any]] = attrs.Factory(dict)
+    include: list[str] = attrs.Factory(list)
+    templates: dict[str, Any] = attrs.Factory(dict)
+    optimise: dict[str, Any] = attrs.Factory(dict)
 
 
-def read_document(path: Path) -> Document:
+def read_document(path: Path, *, needs_nodes: bool = True) -> Document:
     advice = "Put long lists in a data file and read them with column(...)."
     text, guessed = decode(read_bytes(path, MAX_MEGABYTES, advice, pipes=True))
     text = unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text))
-    document = parse_document(text)
+    document = parse_document(text, needs_nodes=needs_nodes)
     if guessed:
         warn(f"{path} is not UTF-8 and was read as {guessed}. If names look wrong, save as UTF-8.")
     for match in _COMMA_DECIMALS.finditer(re.sub(r"#.*", "", text)):
@@ -68,24 +74,25 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def parse_document(text: str) -> Document:
+def parse_document(text: str, *, needs_nodes: bool = True) -> Document:
     tables: dict[str, Any] = {}
     for written, value in parse_toml(text).items():
-        key = written.casefold()
+        key = written.casefold().replace("optimize", "optimise")
         if key not in _KEYS:
             raise InputError(f"has no setting {quoted(written)}. {_where_it_belongs(key, value)}")
         if key in tables:
             raise InputError(f"has {key} twice, in different letter case")
-        if key == "imports" and isinstance(value, str):
+        if key in ("imports", "include") and isinstance(value, str):
             value = [value]
         if not isinstance(value, _KEYS[key][0]):
             raise InputError(f"{key} must be {_KEYS[key][1]}")
         tables[key] = value
-    if not all(isinstance(entry, str) for entry in tables.get("imports", ())):
-        raise InputError(f"imports must be {_KEYS['imports'][1]}")
-    if not tables.get("nodes"):
+    for key in ("imports", "include"):
+        if not all(isinstance(entry, str) for entry in tables.get(key, ())):
+            raise InputError(f"{key} must be {_KEYS[key][1]}")
+    if needs_nodes and not tables.get("nodes"):
         raise InputError('has no nodes. Add a table such as [nodes.door] with type = "Generator".')
-    for name, node in tables["nodes"].items():
+    for name, node in tables.get("nodes", {}).items():
         if not isinstance(node, dict):
             raise InputError(f"[nodes] {quoted(name)} must be a table: [nodes.NAME]")
     for table in ("parameters", "run"):
@@ -167,4 +174,7 @@ def check_value(value: object, place: str, depth: int = 0) -> None:
     elif isinstance(value, int) and abs(value) >= 2**128:
         raise InputError(f"{place} is too large")
     elif isinstance(value, datetime.date | datetime.time):
-        raise InputError(f"{place} is a date or a time of day. Give a number of time units.")
+        raise InputError(
+            f"{place} is a date or a time of day. Give a number of time units, "
+            'or a time of day in quotes: "08:00".'
+        )

@@ -1,6 +1,7 @@
 """Building a Scenario, with its network, from a file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +12,18 @@ from actorsim.experiment.settings import NUMERIC_SETTINGS
 from actorsim.files import StrPath
 from actorsim.kernel import Limits
 from actorsim.model.distributions import FUNCTIONS
-from actorsim.network import Network, Registry, build_template
+from actorsim.model.expressions import Expression
+from actorsim.model.expressions.syntax import name_key
+from actorsim.network import Network, Registry
 from actorsim.scenario.data.sources import Sources
+from actorsim.scenario.definitions import Definition, read_definitions
 from actorsim.scenario.document import Document, read_document
-from actorsim.scenario.expression import Words, name_key
 from actorsim.scenario.imports import import_all
 from actorsim.scenario.messages import located, quoted, warn
+from actorsim.scenario.nodes import Mentions, NodeReader, node_finder, whole
 from actorsim.scenario.overrides import apply_overrides
 from actorsim.scenario.parameters import Parameters
+from actorsim.scenario.templates import FileTemplates
 
 if TYPE_CHECKING:
     from actorsim.experiment import Result
@@ -31,6 +36,8 @@ class _Origin:
     path: Path
     registry: Registry
     code: list[Path]
+    definitions: list[Definition]
+    included: dict[Path, Document]
     data: dict[str, Any] = attrs.Factory(dict)
 
 
@@ -53,7 +60,9 @@ class Scenario:
     """The [limits] table, with the defaults for what it leaves out."""
     network: Network = attrs.field(repr=False)
     files: tuple[Path, ...] = attrs.field(repr=False)
-    """The Python files and data files that the scenario has read."""
+    """The Python files, included files and data files that the scenario has read."""
+    optimise: dict[str, Any] = attrs.field(factory=dict, repr=False)
+    """The [optimise] table, as written."""
     _document: Document = attrs.field(repr=False)
     _origin: _Origin = attrs.field(repr=False)
 
@@ -97,27 +106,45 @@ def load_document(document: Document, path: Path, overrides: Mapping[str, Any]) 
         modules, code = import_all(document.imports, path.parent)
         for module in modules:
             registry.add_module(module)
-    return _build(document, _Origin(path, registry, code), dict(overrides))
+        definitions, included = read_definitions(document, path, registry)
+    return _build(document, _Origin(path, registry, code, definitions, included), dict(overrides))
 
 
 def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Scenario:
     with located(f"{origin.path}:"):
         document = apply_overrides(written, overrides)
-        sources = Sources(origin.path.parent, document.time_unit, origin.data)
-        functions = sources.functions(FUNCTIONS)
+        folders: dict[Path, Sources] = {}
+
+        @cache
+        def functions(folder: Path) -> dict[str, Callable[..., Any]]:
+            folders[folder] = Sources(folder, document.time_unit, origin.data)
+            return folders[folder].functions(FUNCTIONS)
+
+        def read_parameters() -> Parameters:
+            known = functions(origin.path.parent)
+            return Parameters(
+                document.parameters, known, document.time_unit, node_finder(document.nodes)
+            )
+
         # Arrival times first, since they decide the order of other columns from the same file.
-        times = _arrival_times(document, Parameters(document.parameters, functions), sources)
-        parameters = Parameters(document.parameters, functions)
-        shown = {name: parameters.shown(name) for name in document.parameters}
+        times = _arrival_times(document, read_parameters(), folders[origin.path.parent])
+        parameters = read_parameters()
+        for name in parameters:
+            parameters.peek(name)
         settings = _settings(document.run, parameters)
         limits = _limits(document.limits, parameters)
+        mentions = _mentions(written, origin, overrides)
+        templates = FileTemplates(
+            origin.definitions, origin.registry, parameters, functions, mentions
+        )
+        reader = NodeReader(parameters, templates.registry, mentions, document.nodes)
         network = Network()
         for name, table in document.nodes.items():
             with located(f"[nodes.{name[:100]}]"):
-                values = {**table, **times.get(name, {})}
-                template, count = _node(values, document, parameters, origin.registry)
+                template, count = reader.read({**table, **times.get(name, {})})
             network.add(name, template, count=count)
         network.blueprint(limits=limits)
+        shown = {name: parameters.shown(name) for name in document.parameters}
     for name in overrides:
         if name in document.parameters and name_key(name) not in parameters.used:
             warn(f"{origin.path}: nothing uses the parameter {name}, so it changes no result.")
@@ -131,10 +158,35 @@ def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Sce
         settings=settings,
         limits=limits,
         network=network,
-        files=(*origin.code, *sources.files),
+        files=(
+            *origin.code,
+            *origin.included,
+            *(x for each in folders.values() for x in each.files),
+        ),
+        optimise=document.optimise,
         document=written,
         origin=origin,
     )
+
+
+def _mentions(document: Document, origin: _Origin, overrides: Mapping[str, Any]) -> Mentions:
+    # The tables and not the text, in which a comment could mention an attribute.
+    tables = [
+        document.parameters,
+        document.nodes,
+        overrides,
+        *(x.nodes for x in origin.definitions),
+    ]
+    tables += [definition.parameters for definition in origin.definitions]
+    return Mentions("\n".join(_texts(tables)), bool(document.imports))
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
 
 
 def _arrival_times(
@@ -163,6 +215,8 @@ def _settings(table: Mapping[str, Any], parameters: Parameters) -> dict[str, Any
         if key in NUMERIC_SETTINGS and isinstance(value, str):
             with located(f"[run] {key}:"):
                 value = "auto" if value.casefold() == "auto" else parameters.evaluate(value)
+                if isinstance(value, Expression):
+                    raise InputError(f"must be a fixed number, not {value!r:.60}")
         settings[key] = value
     return settings
 
@@ -174,39 +228,5 @@ def _limits(table: Mapping[str, Any], parameters: Parameters) -> Limits:
         for name, value in table.items():
             if name not in known:
                 raise InputError(f"has no setting {quoted(name)}. {suggest(name, known)}")
-            values[name] = _whole(value, name, parameters)
+            values[name] = whole(value, name, parameters)
         return Limits(**values)
-
-
-def _whole(value: Any, key: str, parameters: Parameters) -> Any:
-    """Work out a value, and let 1e6 pass for a whole number. Its taker refuses what is none."""
-    if isinstance(value, str):
-        with located(f"{key}:"):
-            value = parameters.evaluate(value)
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _node(
-    table: Mapping[str, Any], document: Document, parameters: Parameters, registry: Registry
-) -> tuple[Any, int | None]:
-    values: dict[str, Any] = {}
-    for written, value in table.items():
-        key = written.casefold() if written.casefold() in ("type", "count") else written
-        if key in values:
-            raise InputError(f"has {key} twice, in different letter case")
-        # A parameter may hold a word, such as a policy. A node's name comes first.
-        named = isinstance(value, str) and value in parameters and value not in document.nodes
-        if named and isinstance(parameters.peek(value), Words):
-            value = str(parameters[value])
-        values[key] = value
-    type_name, count = values.pop("type", None), values.pop("count", None)
-    if not isinstance(type_name, str):
-        raise InputError('needs a type, such as type = "Queue". `actorsim templates` lists them.')
-    count = _whole(count, "count", parameters)
-
-    def evaluate(text: str) -> Any:
-        value = parameters.evaluate(text)
-        return list(value) if isinstance(value, list) else value
-
-    cls = registry.find(type_name)
-    return build_template(cls, values, evaluate=evaluate, registry=registry), count

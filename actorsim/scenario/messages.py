@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from actorsim.errors import InputError
-from actorsim.text import printable
+from actorsim.text import printable, quoted
+
+__all__ = ["InputWarning", "located", "quoted", "warn"]
 
 
 class InputWarning(UserWarning):
@@ -14,12 +16,6 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(printable(message), InputWarning, stacklevel=2)
-
-
-def quoted(value: object, limit: int = 60) -> str:
-    """Quote a user's text, shortened so that it can't flood the message."""
-    text = str(value)
-    return f'"{printable(text if len(text) <= limit else text[: limit - 3] + "...")}"'
 
 
 @contextmanager
