@@ -1,6 +1,7 @@
 """From a model and settings to the points that are to be run."""
 
 import itertools
+import re
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -15,12 +16,13 @@ from actorsim.experiment.results.estimate import unknown_metric
 from actorsim.experiment.results.point import label_of
 from actorsim.experiment.results.selection import matching
 from actorsim.experiment.results.shape import Shape
-from actorsim.experiment.settings import Settings, flatten
+from actorsim.experiment.settings import NUMERIC_SETTINGS, Settings, flatten
 from actorsim.experiment.workers.jobs import read_jobs
 from actorsim.files import StrPath
 from actorsim.kernel import Limits
 from actorsim.kernel.schedulers import make_scheduler
 from actorsim.model.declarations import is_shipped
+from actorsim.model.expressions import number_of
 from actorsim.network import Blueprint, Network
 from actorsim.network.rounding import check_resolution
 from actorsim.network.wiring import check_ends
@@ -110,6 +112,7 @@ def read_settings(scenario: "Scenario | None", given: Mapping[str, Any]) -> Sett
     """Check the [run] table with the settings that overrule it."""
     if scenario is None:
         return Settings.read(given)
+    given = {key: _with_units(key, value, scenario) for key, value in given.items()}
     table = {key: value for key, value in scenario.settings.items() if key not in _NOT_SETTINGS}
     if "cluster" in table:
         raise InputError(f"{scenario.path}: [run] can't choose a cluster. Use --cluster.")
@@ -126,6 +129,16 @@ def read_settings(scenario: "Scenario | None", given: Mapping[str, Any]) -> Sett
         if _complaint(table) == str(error):
             raise InputError(f"{scenario.path}: [run] {error}") from None
         raise
+
+
+def _with_units(key: str, value: Any, scenario: "Scenario") -> Any:
+    """Read a setting such as --until "8 h" as the [run] table would."""
+    if key not in NUMERIC_SETTINGS or not isinstance(value, str) or not re.search(r"\d", value):
+        return value
+    try:
+        return number_of(value, scenario.time_unit, scenario.parameters)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
 
 
 def _complaint(table: Mapping[str, Any]) -> str:

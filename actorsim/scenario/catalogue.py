@@ -11,6 +11,7 @@ from actorsim.model.about import About, about
 from actorsim.model.declarations import is_shipped
 from actorsim.model.distributions import FUNCTIONS
 from actorsim.network import Description, Parameter, describe
+from actorsim.scenario.templates import FileTemplate
 from actorsim.text import printable
 
 _PREFACE = """\
@@ -90,9 +91,12 @@ def markdown(templates: Mapping[str, type]) -> str:
 
 def _grouped(templates: Mapping[str, type]) -> dict[str, dict[str, type]]:
     library = vars(import_module("actorsim.library"))
-    groups: dict[str, dict[str, type]] = {"Process types": {}, "Library": {}, "Imported": {}}
+    groups: dict[str, dict[str, type]] = {
+        group: {} for group in ("Process types", "Library", "Imported", "Templates in the file")
+    }
     for name, cls in sorted(templates.items()):
         other = "Library" if library.get(name) is cls else "Imported"
+        other = "Templates in the file" if issubclass(cls, FileTemplate) else other
         groups["Process types" if is_shipped(cls) else other][name] = cls
     return {group: members for group, members in groups.items() if members}
 

@@ -25,6 +25,7 @@ _KEYS: dict[str, tuple[type, str]] = {
     "parameters": (dict, "a table: [parameters]"),
     "run": (dict, "a table: [run]"),
     "limits": (dict, "a table: [limits]"),
+    "measures": (dict, "a table: [measures]"),
     "optimise": (dict, "a table: [optimise]"),
     "templates": (dict, "tables such as [templates.Ward], in single brackets"),
     "nodes": (dict, "tables such as [nodes.door], in single brackets"),
@@ -56,6 +57,7 @@ class Document:
     nodes: dict[str, dict[str, Any]] = attrs.Factory(dict)
     include: list[str] = attrs.Factory(list)
     templates: dict[str, Any] = attrs.Factory(dict)
+    measures: dict[str, Any] = attrs.Factory(dict)
     optimise: dict[str, Any] = attrs.Factory(dict)
 
 

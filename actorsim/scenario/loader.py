@@ -1,5 +1,6 @@
 """Building a Scenario, with its network, from a file."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -132,6 +133,8 @@ def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Sce
         for name in parameters:
             parameters.peek(name)
         settings = _settings(document.run, parameters)
+        if document.measures:
+            settings["measures"] = document.measures
         limits = _limits(document.limits, parameters)
         mentions = _mentions(written, origin, overrides)
         templates = FileTemplates(
@@ -145,6 +148,8 @@ def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Sce
             network.add(name, template, count=count)
         network.blueprint(limits=limits)
         shown = {name: parameters.shown(name) for name in document.parameters}
+    for text in _texts([document.measures, document.optimise]):
+        parameters.used.update(map(name_key, re.findall(r"\w+", text)))
     for name in overrides:
         if name in document.parameters and name_key(name) not in parameters.used:
             warn(f"{origin.path}: nothing uses the parameter {name}, so it changes no result.")

@@ -133,7 +133,7 @@ def template_class(definition: Definition, templates: FileTemplates | None = Non
     }
     named = {_field_name(name): field for name, field in fields.items()}
     cls = attrs.make_class(definition.name, named, (FileTemplate,), body, kw_only=True, eq=False)
-    cls.__module__ = "scenario file"
+    cls.__module__ = __name__
     return cls
 
 
