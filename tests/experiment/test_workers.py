@@ -1,3 +1,4 @@
+import functools
 import json
 import os
 import signal
@@ -5,15 +6,20 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+import typing
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from pathlib import Path
 
 import attrs
+import numpy as np
 import pytest
 from small_models import ENV, Dice, bank, dice, network, station
 
 from actorsim import Process, run
 from actorsim.errors import InputError, SimulationError
+from actorsim.experiment.plan import make_plan
+from actorsim.experiment.replication import Task
+from actorsim.experiment.workers.dispatch import Dispatcher
 
 SETTINGS = {
     "until": 200,
@@ -28,6 +34,7 @@ def eager(monkeypatch):
     """Call the workers at once, however small the run."""
     monkeypatch.setattr("actorsim.experiment.workers.dispatch.WORTH_WORKERS", 0)
     monkeypatch.setattr("actorsim.experiment.workers.dispatch._LOOK", 0.001)
+    monkeypatch.setattr("loky.cpu_count", lambda: 2)
 
 
 @attrs.define
@@ -43,7 +50,7 @@ class Witness(Process):
         if os.getpid() != self.parent and not Path(self.spared).exists():
             if self.dies_once:
                 Path(self.spared).touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(1)
         self.record("pid", os.getpid())
         self.record("value", self.random.random())
 
@@ -67,9 +74,125 @@ def test_lost_worker_costs_only_time(eager, tmp_path):
 
 
 @pytest.mark.slow
-def test_model_that_kills_every_worker_is_reported(eager, tmp_path):
-    with pytest.raises(SimulationError, match=r"workers died while they had replication \d"):
-        network(node=Witness(spared=str(tmp_path / "never"))).run(replications=30, jobs=2)
+def test_worker_that_dies_is_blamed_on_its_own_replication_not_on_the_one_beside_it(eager):
+    values = network(node=Witness()).run(replications=6)["node.value.mean"].values
+
+    @attrs.define
+    class Fatal(Process):
+        def start(self):
+            number = values.index(self.random.random()) + 1
+            time.sleep(1 if number == 3 else 0.01)
+            if number == 4:
+                os._exit(1)
+
+    with pytest.raises(SimulationError, match="died while they had replication 4,") as caught:
+        network(node=Fatal()).run(replications=6, jobs=2)
+    assert caught.value.replication == 4
+
+
+def test_broken_executor_blames_no_single_replication():
+    class Broken:
+        def submit(self, *args):
+            future = Future()
+            future.set_exception(BrokenExecutor())
+            return future
+
+    with pytest.raises(SimulationError, match="some of replications 1 to 3") as caught:
+        dice().run(replications=3, cluster=Broken())
+    assert caught.value.replication is None
+
+
+def test_records_from_workers_are_those_of_one_process(eager, tmp_path):
+    station().run(records=tmp_path / "serial.csv", **SETTINGS)
+    station().run(records=tmp_path / "local.csv", jobs=2, **SETTINGS)
+    with ThreadPoolExecutor(3) as executor:
+        station().run(records=tmp_path / "cluster.csv", cluster=executor, **SETTINGS)
+    assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
+
+
+def test_long_run_with_records_uses_workers_unasked_from_the_command_line(eager, scenario, capsys):
+    from actorsim.cli import main
+
+    path = scenario().path
+    code = "import os, time, actorsim\nclass Pid(actorsim.Process):\n  def start(self):\n"
+    code += "    time.sleep(0.002)\n    self.record('pid', os.getpid())\n"
+    (path.parent / "pid.py").write_text(code)
+    path.write_text(f'imports = ["pid.py"]\n{path.read_text()}\n[nodes.node]\ntype = "Pid"\n')
+    words = ["--replications", "20", "--json", "--records", str(path.parent / "visits.csv")]
+    assert main(["run", str(path), *words]) == 0
+    pids = json.loads(capsys.readouterr().out)["points"][0]["metrics"]["node.pid.mean"]["values"]
+    assert pids[0] == os.getpid() != pids[-1]
+
+
+def _with_a_global_generator():
+    generator = np.random.default_rng(1)
+    return lambda: generator.random()
+
+
+def _with_a_lock():
+    lock = threading.Lock()
+    return lambda: lock.locked()
+
+
+@pytest.mark.parametrize(
+    "act", [_with_a_global_generator(), _with_a_lock(), np.random.random, lambda: print("hello")]
+)
+def test_auto_keeps_a_model_here_if_workers_would_change_it_or_cannot_have_it(eager, act):
+    @attrs.define
+    class Local(Process):
+        def start(self):
+            time.sleep(0.002)
+            act()
+            self.record("pid", os.getpid())
+
+    result = network(node=Local()).run(replications=10, jobs="auto")
+    assert result["node.pid.mean"].values == [os.getpid()] * 10
+
+
+def test_one_set_of_workers_runs_given_replications_of_many_designs():
+    def task(net):
+        (design,) = make_plan(net, {"seed": 3}).designs
+        return Task(design.blueprint, design.settings)
+
+    whole = dice().run(replications=30, seed=3).fingerprints
+    with pytest.raises(SimulationError) as caught:
+        dice(fatal=12).run(replications=500, seed=3)
+    with ThreadPoolExecutor(2) as executor, Dispatcher(cluster=executor) as dispatcher:
+        requests = [("a", task(dice()), range(7, 31)), ("b", task(dice(fatal=12)), range(1, 501))]
+        sound, failed = dispatcher.replicate(requests, "round 1")
+        (later,) = dispatcher.replicate([("a", task(dice()), range(1, 7))], "round 2")
+    assert [*later.chunk.fingerprints, *sound.chunk.fingerprints] == whole
+    assert (sound.chunk.first, sound.error) == (7, None)
+    assert failed.chunk.end == failed.error.replication == caught.value.replication
+
+
+@functools.cache
+def fibonacci(n):
+    return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
+
+
+@functools.singledispatch
+def weight(value):
+    return 0
+
+
+weight.register(int, lambda value: 100)
+Minutes = typing.NewType("Minutes", int)
+doubled = np.vectorize(lambda value: 2 * value)
+
+
+def test_decorated_functions_of_the_users_travel_by_value():
+    from actorsim.experiment.workers.pickling import pack
+
+    class Table:
+        @functools.cached_property
+        def total(self):
+            return fibonacci(Minutes(10)) + weight(1) + doubled([500])[0]
+
+    assert Table().total == 1155
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).total)"
+    done = subprocess.run([sys.executable, "-c", code], input=pack(Table()), capture_output=True)
+    assert (done.stdout.strip(), done.stderr) == (b"1155", b"")
 
 
 def test_failure_on_an_executor_is_the_one_that_a_serial_run_meets():
@@ -110,12 +233,13 @@ def test_model_that_cannot_travel_says_why():
         network(node=Locked()).run(cluster=executor)
 
 
-def test_worker_of_another_version_is_refused(monkeypatch):
-    numbers = iter(["1.0", "2.0"])
-    monkeypatch.setattr(
-        "actorsim.experiment.workers.worker.versions", lambda: {"numpy": next(numbers)}
-    )
-    with ThreadPoolExecutor(1) as executor, pytest.raises(InputError, match=r"has numpy 2\.0"):
+@pytest.mark.parametrize("package", ["numpy", "scipy"])
+def test_worker_of_another_version_is_refused(monkeypatch, package):
+    from actorsim.experiment.workers import worker
+
+    answers = iter([worker.versions(), {**worker.versions(), package: "0.1"}])
+    monkeypatch.setattr(worker, "versions", lambda: next(answers))
+    with ThreadPoolExecutor(1) as executor, pytest.raises(InputError, match=rf"has {package} 0\.1"):
         run(bank(), until=5, cluster=executor)
 
 

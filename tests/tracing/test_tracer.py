@@ -211,6 +211,14 @@ def test_a_logging_logger_gets_log_lines_as_info_and_signals_as_debug(caplog):
     assert "t=4 alarm -> alarm: off (id 2) sent at 0" in caplog.messages
 
 
+def test_a_logger_adapter_keeps_the_event_beside_its_own_fields(caplog):
+    inner = logging.LoggerAdapter(logging.getLogger("model"), {"site": "north"})
+    with caplog.at_level(logging.INFO):
+        network(alarm=Alarm()).run(trace=logging.LoggerAdapter(inner, {"shift": 2}))
+    record = caplog.records[1]
+    assert (record.trace["signal"], record.site, record.shift) == ("off", "north", 2)
+
+
 def test_a_stream_gets_aligned_lines_as_they_happen():
     stream = io.StringIO()
     simulation = Simulation(three_processes(), observers=[Tracer(stream)])
