@@ -159,11 +159,12 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name == "theory":
             return import_module("actorsim.theory")
-        for layer in _LAYERS if name in __all__ else ():
-            module = import_module(f"actorsim.{layer}")
-            if hasattr(module, name):
-                globals()[name] = getattr(module, name)
-                return globals()[name]
+        if name in __all__:
+            for layer in _LAYERS:
+                module = import_module(f"actorsim.{layer}")
+                if hasattr(module, name):
+                    globals()[name] = getattr(module, name)
+                    return globals()[name]
         raise AttributeError(f"module 'actorsim' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

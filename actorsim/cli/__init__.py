@@ -12,7 +12,18 @@ import click
 from actorsim.cli.terminal import describe_failure, say, show_warning, tolerate_any_text
 from actorsim.errors import ActorsimError, InputError, suggest
 
-_COMMANDS = ("new", "check", "run", "report", "draw", "step", "trace", "diff", "templates")
+_COMMANDS = (
+    "new",
+    "check",
+    "run",
+    "report",
+    "draw",
+    "step",
+    "trace",
+    "diff",
+    "templates",
+    "schema",
+)
 
 
 class _Commands(click.Group):

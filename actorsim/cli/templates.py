@@ -12,16 +12,18 @@ from actorsim.errors import InputError, suggest
 if TYPE_CHECKING:
     from actorsim.network import Registry
 
-
-@click.command("templates")
-@click.argument("name", required=False)
-@click.option(
+from_option = click.option(
     "--from",
     "sources",
     metavar="FILE",
     multiple=True,
     help="Add the types of a Python file, a module or a scenario. Runs their code.",
 )
+
+
+@click.command("templates")
+@click.argument("name", required=False)
+@from_option
 @click.option("--markdown", is_flag=True, help="Write the whole catalogue as a Markdown page.")
 def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
     """List the node types and distributions, or describe the one called NAME."""
@@ -33,7 +35,7 @@ def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
         name, sources = None, [*sources, name]
     if markdown and name is not None:
         raise InputError("--markdown writes the whole catalogue, so leave NAME out")
-    registry = _registry(sources)
+    registry = registry_of(sources)
     templates = registry.all()
     width = min(shutil.get_terminal_size((100, 24)).columns, 100)
     if markdown:
@@ -51,7 +53,7 @@ def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
         raise InputError(f"there is no type or distribution {quoted(name)}. {advice}")
 
 
-def _registry(sources: Sequence[str]) -> "Registry":
+def registry_of(sources: Sequence[str]) -> "Registry":
     from actorsim.network import Registry
     from actorsim.scenario.definitions import read_definitions
     from actorsim.scenario.document import read_document

@@ -40,7 +40,7 @@ def describe(cls: type[Template]) -> Description:
     doc = inspect.cleandoc(cls.__doc__ or "")
     docs: dict[str, str] = {}
     for owner in reversed(cls.__mro__):
-        docs |= _field_docs(owner) if attrs.has(owner) else {}
+        docs |= field_docs(owner) if attrs.has(owner) else {}
     # The defaults of a template in a scenario file are worked out only when it is used.
     fields = attrs.fields(cls) if attrs.has(cls) else ()
     written = {x.name: x.metadata["written"] for x in fields if "written" in x.metadata}
@@ -59,7 +59,8 @@ def describe(cls: type[Template]) -> Description:
     return Description(cls.__name__, summary, doc, parameters)
 
 
-def _field_docs(cls: type) -> dict[str, str]:
+def field_docs(cls: type) -> dict[str, str]:
+    """Return the string beneath each field in a class statement."""
     try:
         definition: Any = ast.parse(textwrap.dedent(inspect.getsource(cls))).body[0]
     except (OSError, TypeError, SyntaxError):  # no source, as at a prompt

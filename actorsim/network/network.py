@@ -40,7 +40,7 @@ class Network:
         self._limits = Limits()
 
     def add(self, name: str, template: Template, count: int | None = None) -> None:
-        """Add a node, or `count` like ones named `name[0]`, `name[1]` and so on."""
+        """Add a node, or `count` identical ones named `name[0]`, `name[1]` and so on."""
         with self._at(name):
             _check_name(name)
             if name in self._entries:

@@ -29,9 +29,11 @@ _MODULES = ("diagram", "node_plots", "trust_plots", "sweep_plots", "page")
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        for module in _MODULES if name in __all__ else ():
-            if (found := getattr(import_module(f"{__name__}.{module}"), name, None)) is not None:
-                return found
+        if name in __all__:
+            for module_name in _MODULES:
+                module = import_module(f"{__name__}.{module_name}")
+                if hasattr(module, name):
+                    return getattr(module, name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

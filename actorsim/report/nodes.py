@@ -35,7 +35,7 @@ class Sketch:
 
 @attrs.define
 class Section:
-    """One node, or a group of like ones by way of one of them."""
+    """One node, or a group of identical ones, shown by one of them."""
 
     box: Box
     node: str

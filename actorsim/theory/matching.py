@@ -236,7 +236,7 @@ def _named(node: Reading, state: SteadyState) -> Values:
 
 
 def _closed(traffic: Traffic, warmup: float, spoiled: set[str]) -> Values:
-    """Solve each loop that a fixed number of like customers enter and never leave."""
+    """Solve each loop that a fixed number of identical customers enter and never leave."""
     values: Values = {}
     feeders: dict[str, list[str]] = {}
     for name, targets in traffic.after.items():
