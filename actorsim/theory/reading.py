@@ -13,6 +13,7 @@ from actorsim.model.annotations import fields_of
 from actorsim.model.declarations import shipped_base
 from actorsim.model.distributions import Distribution, constant
 from actorsim.model.distributions import Sequence as InTurn
+from actorsim.model.expressions.tree import expressions_in
 from actorsim.nodes import BUILT_IN
 from actorsim.nodes.factory import GIVEN
 from actorsim.nodes.internals import is_built_in, values_of
@@ -188,6 +189,8 @@ def _queue(reading: Reading, queue: Any, _nodes: object) -> None:
     _needs(reading, queue)
     reading.service = queue.service
     reading.servers, reading.own_remark = _staff(queue, queue.servers)
+    if any(math.isnan(each.mean) for each in expressions_in(queue.service)):
+        reading.own_remark = "its service time depends on the run"
     if "bulk" in reading.given:
         reading.together = queue.bulk[1]
         reading.own_remark = reading.own_remark or "if each server takes its most"
