@@ -9,7 +9,7 @@ import attrs
 from actorsim import Composite, Duration, Measure, Network, Port, Queue, Router, Template
 from actorsim.parameters import Count, Size
 
-from .stages import leading_to, numbered, templates
+from .stages import leading_to, least_nodes, numbered, templates
 
 
 @attrs.define(kw_only=True)
@@ -50,6 +50,9 @@ class Tandem(Composite):
     to: Port | None = None
     """Where customers go after the last stage."""
 
+    def least_nodes(self) -> int:
+        return least_nodes(self.stages)
+
     def build(self, net: Network) -> None:
         stages = templates("stages", self.stages, self.service, self.servers)
         names = numbered("stage", len(stages))
@@ -71,6 +74,9 @@ class LoadBalancer(Composite):
     """For identical queues: the servers of each."""
     to: Port | None = None
     """Where served customers go."""
+
+    def least_nodes(self) -> int:
+        return 1 + least_nodes(self.queues)
 
     def build(self, net: Network) -> None:
         queues = templates("queues", self.queues, self.service, self.servers)

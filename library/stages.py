@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from actorsim import Duration, InputError, Port, Queue, Template
+from actorsim import Composite, Duration, InputError, Port, Queue, Template
 
 _MOST = 1_000_000
 
@@ -28,6 +28,13 @@ def templates(
     if service is None:
         raise InputError(f'needs the setting "service", or a list of templates as "{key}"')
     return [Queue(service=service, servers=servers)] * given
+
+
+def least_nodes(given: int | Sequence[Template]) -> int:
+    """Count the nodes that `templates` stands for, at least."""
+    if isinstance(given, int):
+        return given
+    return sum(each.least_nodes() if isinstance(each, Composite) else 1 for each in given)
 
 
 def leading_to(template: Any, to: Port | None) -> Template:

@@ -22,7 +22,7 @@ from actorsim import (
 )
 from actorsim.parameters import Count, Rate, Share, Size
 
-from .stages import leading_to, numbered, templates
+from .stages import leading_to, least_nodes, numbered, templates
 
 
 @attrs.define(kw_only=True)
@@ -37,6 +37,9 @@ class ForkJoin(Composite):
     """For identical queues: the servers of each."""
     to: Port | None = None
     """Where whole customers go."""
+
+    def least_nodes(self) -> int:
+        return 2 + least_nodes(self.branches)
 
     def build(self, net: Network) -> None:
         branches = templates("branches", self.branches, self.service, self.servers)
@@ -61,6 +64,9 @@ class ClosedLoop(Composite):
     """For identical queues: the time of one service."""
     servers: Size = 1
     """For identical queues: the servers of each."""
+
+    def least_nodes(self) -> int:
+        return 1 + least_nodes(self.stages)
 
     def build(self, net: Network) -> None:
         stages = list(templates("stages", self.stages, self.service, self.servers))

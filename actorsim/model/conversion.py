@@ -32,7 +32,7 @@ from actorsim.model.distributions import Distribution
 from actorsim.model.distributions.listed import Listed
 from actorsim.model.expressions import Expression
 from actorsim.model.expressions.names import Words
-from actorsim.model.expressions.tree import LevelOf
+from actorsim.model.expressions.term import LevelOf
 from actorsim.model.values import shown
 
 _CALL = re.compile(r"\s*\w+\s*\(.*\)\s*", re.DOTALL)

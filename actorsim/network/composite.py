@@ -36,7 +36,7 @@ class Composite(Template):
 def least_nodes(composite: Composite) -> int:
     """Ask a composite for its size, unless the name of that method is one of its parameters."""
     hook = composite.least_nodes
-    return hook() if callable(hook) else 1
+    return max(hook(), 1) if callable(hook) else 1
 
 
 def likeness(value: Any) -> Hashable:

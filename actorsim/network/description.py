@@ -46,7 +46,7 @@ def describe(cls: type[Template]) -> Description:
     written = {x.name: x.metadata["written"] for x in fields if "written" in x.metadata}
     parameters = tuple(
         Parameter(
-            field.key,
+            field.key.removesuffix("_") if field.name in written else field.key,
             _type_name(field.kind),
             _default(written.get(field.name, field.default)),
             field.default is attrs.NOTHING,

@@ -11,7 +11,8 @@ from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
 from actorsim.model.annotations import declares_fields, fields_of
 from actorsim.model.declarations import Wire, is_shipped, names_in
-from actorsim.model.expressions.tree import Expression, LevelOf, expressions_in, with_levels
+from actorsim.model.expressions.term import LevelOf
+from actorsim.model.expressions.tree import Expression, expressions_in, with_levels
 from actorsim.model.state import captives, is_immutable
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.composite import Composite, least_nodes, likeness
@@ -218,6 +219,9 @@ class _Expansion:
         )
         names = [scope + level.node]
         if names[0] not in self.nodes and names[0] not in self.groups:
+            owner, _, figure = names[0].rpartition(".")
+            if owner in self.nodes:  # such as clerks.wait.mean, which is known only at the end
+                parts_with_level({owner: self.nodes[owner]}, LevelOf(owner, figure))
             raise self._no_node(level.node, scope)
         for name in names:
             names += self.groups[name]["members"] if name in self.groups else []

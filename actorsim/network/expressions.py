@@ -9,7 +9,8 @@ from actorsim.model.about import about
 from actorsim.model.declarations import is_shipped
 from actorsim.model.expressions.arithmetic import MATHS, OPERATORS
 from actorsim.model.expressions.operations import operand
-from actorsim.model.expressions.tree import CUSTOMER_FIELDS, Expression, LevelOf, sort_of
+from actorsim.model.expressions.term import CUSTOMER_FIELDS, LevelOf, sort_of
+from actorsim.model.expressions.tree import Expression
 from actorsim.network.blueprint import Blueprint
 from actorsim.nodes import Process
 

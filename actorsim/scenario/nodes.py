@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 
 from actorsim.errors import InputError, suggest
-from actorsim.model.declarations import Wire
+from actorsim.model.about import about
+from actorsim.model.declarations import Wire, shipped_base
 from actorsim.model.distributions import Distribution
 from actorsim.model.expressions.names import Words
 from actorsim.network import Registry, build_template
-from actorsim.nodes import Assign, Generator
 from actorsim.scenario.messages import located, quoted
 from actorsim.scenario.parameters import Parameters
 
@@ -124,7 +124,7 @@ class NodeReader:
 
     def _with_labels(self, cls: type, key: str, value: Any) -> Any:
         """Work out those kinds and attributes that are expressions. The others are text."""
-        if not issubclass(cls, Generator | Assign):
+        if about(shipped_base(cls)).theory not in ("source", "relabel"):
             return value
         if key == "kind" and isinstance(value, str):
             chooses = _READS_CUSTOMER.search(value) or ("'" in value and _CHOICE.search(value))

@@ -14,7 +14,7 @@ from actorsim.errors import InputError
 from actorsim.model.distributions import FUNCTIONS, Distribution, Sequence
 from actorsim.model.distributions.base import Samples
 from actorsim.model.expressions.arithmetic import COMPARISONS
-from actorsim.model.expressions.tree import READINGS, Expression, sort_of
+from actorsim.model.expressions.term import READINGS, Term, sort_of
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -52,7 +52,7 @@ def compute(value: Any, source: Callable[[Any], Any]) -> Any:
         raise InputError(f"{value!r:.60} is text, and only numbers can be worked out here")
     if not isinstance(value, Distribution):
         return np.float64(value)
-    if not isinstance(value, Expression) or value.op in (*READINGS, "draw", "mixture"):
+    if not isinstance(value, Term) or value.op in (*READINGS, "draw", "mixture"):
         return source(value)
     operands = [compute(each, source) for each in value.operands]
     with np.errstate(all="ignore"):
@@ -65,7 +65,7 @@ def compute(value: Any, source: Callable[[Any], Any]) -> Any:
         return _FUNCTIONS["and"](*tests)
 
 
-def sample(expression: Expression, random: np.random.Generator, size: int) -> Samples:
+def sample(expression: Term, random: np.random.Generator, size: int) -> Samples:
     """Draw from an expression that reads nothing of a running model."""
 
     def values(value: Any) -> Samples:
@@ -74,7 +74,7 @@ def sample(expression: Expression, random: np.random.Generator, size: int) -> Sa
     def source(term: Any) -> Any:
         if isinstance(term, Sequence) or getattr(term, "op", "") in READINGS:
             raise InputError(f"{term!r:.60} has a value only in a running model")
-        if not isinstance(term, Expression):
+        if not isinstance(term, Term):
             return term.sample(random, size)
         rows = np.array([values(each) for each in term.operands])
         if term.op == "mixture":

@@ -13,7 +13,8 @@ from actorsim.model.expressions.arrays import compute
 from actorsim.model.expressions.evaluator import Evaluator
 from actorsim.model.expressions.names import Names
 from actorsim.model.expressions.syntax import name_key
-from actorsim.model.expressions.tree import Expression, expressions_in, sort_of
+from actorsim.model.expressions.term import sort_of
+from actorsim.model.expressions.tree import Expression, expressions_in
 from actorsim.text import quoted
 
 

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from actorsim.model.distributions import Distribution, Sequence
-from actorsim.model.expressions.tree import Expression
+from actorsim.model.expressions.term import Term
 
 _UNKNOWN = math.nan, math.nan
 _COUNTS = ("bernoulli", "binomial", "geometric", "poisson")
@@ -13,7 +13,7 @@ _COUNTS = ("bernoulli", "binomial", "geometric", "poisson")
 
 def moments(value: Any) -> tuple[float, float]:
     """Return the exact mean and variance. The terms are independent: each has its own stream."""
-    if not isinstance(value, Expression):
+    if not isinstance(value, Term):
         if isinstance(value, Distribution):
             return _UNKNOWN if isinstance(value, Sequence) else (value.mean, value.variance)
         return (value, 0.0) if isinstance(value, int | float) else _UNKNOWN
@@ -39,7 +39,7 @@ def moments(value: Any) -> tuple[float, float]:
 
 def bounds(value: Any) -> tuple[float, float]:
     """Return the lowest and highest values that it comes near, not merely some bounds."""
-    if not isinstance(value, Expression):
+    if not isinstance(value, Term):
         if isinstance(value, Distribution):
             return _range(value)
         return (value, value) if isinstance(value, int | float) else _UNKNOWN
@@ -74,7 +74,7 @@ def _range(distribution: Distribution) -> tuple[float, float]:
     return distribution.least, getattr(distribution, "high", getattr(distribution, "n", math.inf))
 
 
-def _with_chances(mixture: Expression, parts: list[Any]) -> list[tuple[Any, float]]:
+def _with_chances(mixture: Term, parts: list[Any]) -> list[tuple[Any, float]]:
     chances = mixture.operands[len(parts) // 2 :]
     if any(isinstance(chance, Distribution) for chance in chances):
         return []
@@ -83,7 +83,7 @@ def _with_chances(mixture: Expression, parts: list[Any]) -> list[tuple[Any, floa
 
 def is_whole(value: Any) -> bool:
     """Tell whether every value is sure to be a whole number."""
-    if not isinstance(value, Expression):
+    if not isinstance(value, Term):
         return value.whole if isinstance(value, Distribution) else type(value) is int
     op, operands = value.op, value.operands
     if op in ("ceil", "floor", "//") or (op == "round" and len(operands) == 1):

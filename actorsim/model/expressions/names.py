@@ -10,7 +10,8 @@ from actorsim.errors import InputError, suggest
 from actorsim.model.declarations import Evaluate
 from actorsim.model.expressions import units
 from actorsim.model.expressions.syntax import QUANTITY, name_key, split_path
-from actorsim.model.expressions.tree import CUSTOMER_FIELDS, Expression, LevelOf
+from actorsim.model.expressions.term import CUSTOMER_FIELDS, LevelOf
+from actorsim.model.expressions.tree import Expression
 from actorsim.text import quoted
 
 CONSTANTS: dict[str, object] = {"inf": math.inf, "true": True, "false": False}

@@ -13,7 +13,8 @@ from actorsim.model.distributions import Attribute, Constant, Distribution, as_d
 from actorsim.model.distributions.base import FUNCTIONS, listed, public, shares
 from actorsim.model.distributions.discrete import Binomial
 from actorsim.model.expressions.arithmetic import COMPARISONS, MATHS, OPERATORS, calculate
-from actorsim.model.expressions.tree import Expression, Sort, sort_of
+from actorsim.model.expressions.term import Sort, sort_of
+from actorsim.model.expressions.tree import Expression
 
 _NAMES = {"number": "a number", "text": "text", "condition": "a condition", None: "a list"}
 
