@@ -1,8 +1,9 @@
 """The outcomes of successive replications, held as one column of numbers for each metric."""
 
+import math
 from array import array
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import filterfalse
+from itertools import islice
 
 import attrs
 import numpy as np
@@ -88,7 +89,7 @@ class Chunk:
 
 
 class Rows:
-    """Collects the metrics of replications at the cost of two C loops each."""
+    """Collects the metrics of replications in a few C loops each, whichever names they have."""
 
     def __init__(self, first: int) -> None:
         self.first = first
@@ -96,31 +97,39 @@ class Rows:
         self.extras: dict[int, Extras] = {}
         self._size = 0
         self._counts: set[str] = set()
-        self._layouts: dict[tuple[str, ...], tuple[list[int], array[float]]] = {}
+        self._debuts: dict[str, int] = {}
+        self._absent: dict[str, float] = {}  # every name so far, with its value where it is lacking
+        self._blocks: list[tuple[int, int, array[float]]] = []  # first row, width and values
 
     def add(self, metrics: Mapping[str, float]) -> None:
         """Take the metrics of the next replication or batch."""
-        layout = tuple(metrics)
-        group = self._layouts.get(layout)
-        if group is None:
-            group = self._layouts[layout] = ([], array("d"))
-            self._counts.update(
-                [name for name, value in metrics.items() if isinstance(value, _SUMS)]
-            )
-        group[0].append(self._size)
-        group[1].fromlist(list(metrics.values()))
+        row = self._absent.copy()
+        row.update(metrics)
+        if len(row) > len(self._absent) or not self._counts:
+            # A replication that ended within its warm-up has only NaN, which hides the counts.
+            self._note_names(row, len(self._absent) if self._counts else 0)
+        self._blocks[-1][2].fromlist(list(row.values()))
         self._size += 1
 
     def chunk(self) -> Chunk:
         """Return all that has been collected."""
-        debuts: dict[str, int] = {}
-        blocks = []
-        for layout, (places, values) in self._layouts.items():
-            debuts |= dict.fromkeys(filterfalse(debuts.__contains__, layout), places[0])
-            blocks.append((layout, places, np.array(values).reshape(len(places), len(layout)).T))
+        table = np.empty((len(self._absent), self._size))
+        absent = np.array(list(self._absent.values()))
+        ends = [*(block[0] for block in self._blocks[1:]), self._size]
+        for (start, width, values), end in zip(self._blocks, ends, strict=False):
+            table[:width, start:end] = np.frombuffer(values).reshape(end - start, width).T
+            table[width:, start:end] = absent[width:, None]
         counts = frozenset(self._counts)
-        table = _combine(debuts, blocks, self._size, counts)
-        return Chunk(self.first, self.fingerprints, debuts, counts, table, self.extras)
+        return Chunk(self.first, self.fingerprints, self._debuts, counts, table, self.extras)
+
+    def _note_names(self, row: Mapping[str, float], known: int) -> None:
+        for name, value in islice(row.items(), known, None):
+            if isinstance(value, _SUMS):
+                self._counts.add(name)
+            self._debuts.setdefault(name, self._size)
+            self._absent[name] = _absent_value(name, self._counts)
+        if not self._blocks or self._blocks[-1][1] < len(row):
+            self._blocks.append((self._size, len(row), array("d")))
 
 
 def merge(chunks: Sequence[Chunk]) -> Chunk:
@@ -129,19 +138,26 @@ def merge(chunks: Sequence[Chunk]) -> Chunk:
         return chunks[0]
     counts = frozenset[str]().union(*(chunk.counts for chunk in chunks))
     debuts: dict[str, int] = {}
-    blocks, total = [], 0
+    total = 0
     for chunk in chunks:
-        for name, debut in chunk.debuts.items():
-            debuts.setdefault(name, total + debut)
-        size = chunk.values.shape[1]
-        blocks.append((chunk.debuts, range(total, total + size), chunk.values))
-        total += size
+        if not chunk.debuts.keys() <= debuts.keys():
+            for name, debut in chunk.debuts.items():
+                debuts.setdefault(name, total + debut)
+        total += chunk.values.shape[1]
+    rows = {name: row for row, name in enumerate(debuts)}
+    values = np.empty((len(rows), total))
+    values[:] = np.array([_absent_value(name, counts) for name in rows])[:, None]
+    start = 0
+    for chunk in chunks:
+        end = start + chunk.values.shape[1]
+        values[list(map(rows.__getitem__, chunk.debuts)), start:end] = chunk.values
+        start = end
     return Chunk(
         chunks[0].first,
         [fingerprint for chunk in chunks for fingerprint in chunk.fingerprints],
         debuts,
         counts,
-        _combine(debuts, blocks, total, counts),
+        values,
         {number: extras for chunk in chunks for number, extras in chunk.extras.items()},
     )
 
@@ -151,23 +167,12 @@ def is_share(name: str) -> bool:
     return ".share[" in name
 
 
-def _combine(
-    names: Collection[str],
-    blocks: Sequence[tuple[Collection[str], Sequence[int], Array]],
-    total: int,
-    counts: frozenset[str],
-) -> Array:
-    if len(blocks) == 1:
-        return np.ascontiguousarray(blocks[0][2])
-    rows = {name: row for row, name in enumerate(names)}
-    values = np.full((len(rows), total), np.nan)
+def _absent_value(name: str, counts: Collection[str]) -> float:
+    """Return what a metric is in a replication that lacks it."""
     # What never happened has a count, which is 0. A level never set was 0 all the time.
-    values[[row for name, row in rows.items() if name in counts or is_share(name)]] = 0
-    values[[row for name, row in rows.items() if name.endswith(".share[0]")]] = 1
-    for present, places, block in blocks:
-        if present:
-            values[np.array([rows[name] for name in present])[:, None], places] = block
-    return values
+    if name.endswith(".share[0]"):
+        return 1.0
+    return 0.0 if name in counts or is_share(name) else math.nan
 
 
 def reading_order(debuts: Mapping[str, int]) -> Iterator[str]:

@@ -21,7 +21,6 @@ def line_of_chunk(key: str, chunk: Chunk) -> bytes:
         "metrics": chunk.debuts,
         "counts": sorted(chunk.counts),
         "columns": chunk.values.shape[1],
-        "values": _text(chunk.values),
         "extras": {
             number: {
                 "warnings": extras.warnings,
@@ -32,7 +31,12 @@ def line_of_chunk(key: str, chunk: Chunk) -> bytes:
             for number, extras in chunk.extras.items()
         },
     }
-    body = json.dumps(entry, separators=(",", ":")).encode()
+    # The values are most of the line, and need no escaping, so they are kept from the encoder.
+    head = json.dumps(entry, separators=(",", ":")).encode()
+    body = b'%s,"values":"%s"}' % (
+        head[:-1],
+        base64.b64encode(chunk.values.astype("<f8", order="C").data),
+    )
     return b"%08x %s\n" % (zlib.crc32(body), body)
 
 

@@ -59,6 +59,7 @@ class Dispatcher:
         self._began = self._looked = self._told = 0.0
         self._earlier = 0.0  # the seconds that earlier calls took
         self._resumed = 0
+        self._workers_wanted = False
         self._outside: str | None = None
         if cluster is not None:
             from actorsim.experiment.workers.executors import cluster_workers
@@ -156,6 +157,8 @@ class Dispatcher:
                     run.task, numbers, self._look, seconds=_LOOK, records=self.records
                 )
                 self.deliver(run, outcome)
+                if self._workers_wanted:
+                    self._start_workers()
                 self._look(0.0, between=True)
 
     def _look(self, partial: float, between: bool = False) -> None:
@@ -174,15 +177,16 @@ class Dispatcher:
             return
         spent, made = now - self._began, done - self._resumed
         left = spent * (wanted - done) / made if made else 4 * spent
-        # Whole replications of this chunk would be lost, and records written twice.
-        can_leave = between or (partial < 1 and not self._unwritten)
         fits = not self._unwritten or spent < _LONGEST_RECORDED * made
-        if left + self._earlier > WORTH_WORKERS and can_leave and fits:
+        self._workers_wanted = fits and left + self._earlier > WORTH_WORKERS
+        # Finished replications would be lost, or records written twice, before the chunk's end.
+        if self._workers_wanted and (between or (partial < 1 and not self._unwritten)):
             self._start_workers()
 
     def _start_workers(self) -> None:
         from actorsim.experiment.workers.executors import LocalWorkers
 
+        self._workers_wanted = False
         count = worker_count(self._jobs)
         if self._jobs == AUTO:
             outside = outside_state([each.task for each in self._runs])
