@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     )
     from actorsim.scenario import Scenario, arrival_log, column, load, schedule
     from actorsim.tracing import Trace, Tracer
+    from actorsim.views.workbench.animation import animate
 
 __all__ = [
     "About",
@@ -110,6 +111,7 @@ __all__ = [
     "Tracer",
     "Unbatch",
     "__version__",
+    "animate",
     "arrival_log",
     "attribute",
     "bernoulli",
@@ -152,6 +154,7 @@ _LAYERS = (
     "experiment",
     "scenario",
     "tracing",
+    "views.workbench.animation",
 )
 
 if not TYPE_CHECKING:

@@ -16,6 +16,7 @@ _COMMANDS = (
     "new",
     "check",
     "run",
+    "view",
     "report",
     "draw",
     "step",

@@ -8,6 +8,13 @@ import click
 
 from actorsim.errors import InputError
 
+set_option = click.option(
+    "--set",
+    "assignments",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="Change a parameter, or a node's setting as NODE.KEY. May be repeated.",
+)
 no_imports_option = click.option(
     "--no-imports", is_flag=True, help="Refuse a scenario with imports, which run Python code."
 )
@@ -17,13 +24,7 @@ def scenario_options(function: Callable[..., None]) -> Callable[..., None]:
     """Add SCENARIO, --set and --no-imports, and pass the loaded Scenario on as `scenario`."""
 
     @click.argument("path", metavar="SCENARIO", type=click.Path(readable=False))
-    @click.option(
-        "--set",
-        "assignments",
-        metavar="NAME=VALUE",
-        multiple=True,
-        help="Change a parameter, or a node's setting as NODE.KEY. May be repeated.",
-    )
+    @set_option
     @no_imports_option
     @functools.wraps(function)
     def with_scenario(
@@ -31,13 +32,14 @@ def scenario_options(function: Callable[..., None]) -> Callable[..., None]:
     ) -> None:
         from actorsim.scenario import load
 
-        scenario = load(path, _overrides(assignments), allow_imports=not no_imports)
+        scenario = load(path, read_assignments(assignments), allow_imports=not no_imports)
         function(*args, scenario=scenario, **options)
 
     return with_scenario
 
 
-def _overrides(assignments: Iterable[str]) -> dict[str, str]:
+def read_assignments(assignments: Iterable[str]) -> dict[str, str]:
+    """Return the values of --set by name."""
     overrides = {}
     for assignment in assignments:
         name, _, value = (part.strip() for part in assignment.partition("="))

@@ -1,8 +1,10 @@
 """`actorsim run`: run a scenario's experiment, and print the result."""
 
 import contextlib
+import os
 import shlex
 import sys
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,9 +15,10 @@ from actorsim.cli.progress import progress_bar
 from actorsim.cli.settings import number_or_text, setting_options
 from actorsim.cli.terminal import say
 from actorsim.cli.trace_options import trace_options
-from actorsim.errors import InputError
+from actorsim.errors import ActorsimError, InputError, SimulationError
 
 if TYPE_CHECKING:
+    from actorsim.experiment import Result
     from actorsim.scenario import Scenario
     from actorsim.tracing import Tracer
 
@@ -46,6 +49,7 @@ class _RunCommand(click.Command):
     help="Record these nodes, not the queues, with servers and attributes. May be repeated.",
 )
 @click.option("--report", metavar="FILE", help="Write an HTML page with a diagram and plots.")
+@click.option("--animate", metavar="FILE", help="Write an HTML page that plays one replication.")
 @click.option("--out", metavar="DIR", help="Keep results here; the same command resumes.")
 @trace_options
 @scenario_options
@@ -59,6 +63,7 @@ def command(
     records: str | None,
     record_node: tuple[str, ...],
     report: str | None,
+    animate: str | None,
     out: str | None,
     trace: "Tracer | None",
 ) -> None:
@@ -73,10 +78,14 @@ def command(
         raise InputError("--record-node needs --records FILE.csv or FILE.parquet")
     traced = None if trace is None or trace.to in ("-", sys.stderr) else trace.to
     outputs = {"--csv": csv, "--records": records, "--trace": traced, "--report": report}
-    check_outputs(outputs, inputs_of(scenario), out)
+    check_outputs(outputs | {"--animate": animate}, inputs_of(scenario), out)
     # What a custom process prints must not end up inside the JSON.
     model_output = contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout)
-    with model_output, progress_bar(trace is None or trace.to not in ("-", sys.stderr)) as progress:
+    with (
+        model_output,
+        _animating_failure(animate, scenario, settings),
+        progress_bar(trace is None or trace.to not in ("-", sys.stderr)) as progress,
+    ):
         result = run(
             scenario,
             jobs=scenario.settings.get("jobs", "auto") if jobs is None else number_or_text(jobs),  # type: ignore[arg-type]
@@ -101,3 +110,30 @@ def command(
             from actorsim.report import write
 
             write(result, report)
+        if animate is not None:
+            _animate(animate, scenario, settings, result)
+
+
+def _animate(
+    path: str, scenario: "Scenario", settings: dict[str, Any], outcome: "Result | SimulationError"
+) -> None:
+    from actorsim.views.workbench.animation import animation_of
+
+    # The replication runs a second time, and has already printed what it prints.
+    with open(os.devnull, "w", encoding="utf-8") as nowhere, contextlib.redirect_stdout(nowhere):
+        animation = animation_of(scenario, settings, outcome)
+    animation.save(path)
+
+
+@contextlib.contextmanager
+def _animating_failure(
+    path: str | None, scenario: "Scenario", settings: dict[str, Any]
+) -> Iterator[None]:
+    try:
+        yield
+    except SimulationError as error:
+        if path is not None:
+            with contextlib.suppress(ActorsimError):  # It may have failed as it started.
+                _animate(path, scenario, settings, error)
+                error.add_note(f"{path} plays the replication that failed.")
+        raise

@@ -100,6 +100,15 @@ class Network:
         names = [*list(self._entries)[:10], *(["..."] if len(self._entries) > 10 else [])]
         return f"<network: {', '.join(names) or 'empty'}>"
 
+    def _repr_svg_(self) -> str | None:
+        """Show the diagram in a notebook, unless the network is not yet whole."""
+        from actorsim.report.diagram import draw
+
+        try:
+            return draw(self) if self._entries else None
+        except InputError:
+            return None
+
     def _inside(self, scope: str) -> "Network":
         """Make the network that a composite adds its parts to."""
         inner = Network()

@@ -1,0 +1,55 @@
+// Who waits and who is served at some nodes. The numbers are the nodes' own levels.
+
+import { numberAt } from "./recording.js";
+
+/** @import { Moment, Recording } from "./recording.js" */
+
+export const SERVER_STATES = /** @type {const} */ ([
+  "busy",
+  "blocked",
+  "broken",
+  "idle",
+  "off_duty",
+]);
+
+/** @param {Recording} recording @param {number[]} nodes @param {Moment} moment */
+export function occupancy(recording, nodes, moment) {
+  const { stays } = recording;
+  const found = {
+    hasServers: false,
+    hasQueue: false,
+    servers: { busy: 0, blocked: 0, broken: 0, idle: 0, off_duty: 0 },
+    /** How long the line is. Fewer may be known by their id. */
+    length: 0,
+    /** @type {number[]} */ waiting: [],
+    /** @type {number[]} */ served: [],
+    /** @type {number[]} */ blocked: [],
+  };
+  for (const node of nodes) {
+    const series = recording.series[node];
+    const hasServers = series.has("servers.busy");
+    const queue = series.get("queue_length");
+    found.hasServers ||= hasServers;
+    found.hasQueue ||= queue !== undefined;
+    for (const state of hasServers ? SERVER_STATES : []) {
+      found.servers[state] += numberAt(series.get(`servers.${state}`), moment.step);
+    }
+    const others = [];
+    for (const row of moment.present.get(node) ?? []) {
+      const id = stays.customer[row];
+      if (stays.blocked[row]) found.blocked.push(id);
+      else if (hasServers && moment.inService.has(id)) found.served.push(id);
+      else others.push(id);
+    }
+    const level = queue ?? (hasServers ? undefined : series.get("in_system"));
+    const uncounted = hasServers || !recording.data.nodes[node].holds ? 0 : others.length;
+    const length = level ? numberAt(level, moment.step) : uncounted;
+    found.length += length;
+    // The others are served with no timer of their own, or have gone on inside a batch.
+    others.forEach((id, place) => {
+      if (place >= others.length - length) found.waiting.push(id);
+      else if (hasServers) found.served.push(id);
+    });
+  }
+  return found;
+}
