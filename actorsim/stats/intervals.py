@@ -1,12 +1,36 @@
-"""Student's t intervals for the mean of independent values."""
+"""Confidence intervals for the mean of independent values."""
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from actorsim.stats.rare import gamma_bounds
+
 _MANY = 400  # from here on Fisher's expansion is good to ten digits
+_FEW_EVENTS = 30
+
+
+class Interval(NamedTuple):
+    """A mean, and how far its interval reaches to each side. What can't be known is NaN."""
+
+    mean: float
+    below: float
+    above: float
+    observations: int
+
+
+class Bounds(NamedTuple):
+    """What is known of a figure beside its values."""
+
+    signed: bool = False
+    """Whether it could be negative even if no value is, as a difference can."""
+    share: bool = False
+    """Whether it lies within 0 and 1."""
+    event: float = 0.0
+    """What one rare event adds to a value, or takes from a share of 1. 0 if there can be none."""
 
 
 @lru_cache(maxsize=1024)
@@ -49,7 +73,7 @@ def _within(angle: float, freedom: int) -> float:
 
 
 def interval(values: NDArray[np.float64], confidence: float) -> tuple[float, float, int]:
-    """Return the mean, the half-width and the number of the values that are not NaN.
+    """Return the mean, Student's half-width and the number of the values that are not NaN.
 
     What too few values can't give is NaN.
     """
@@ -66,6 +90,57 @@ def interval(values: NDArray[np.float64], confidence: float) -> tuple[float, flo
         return math.nan, math.nan, count
     error = math.dist(seen, [mean] * count) / math.sqrt(count * (count - 1))
     return mean, t_quantile(confidence, count - 1) * error, count
+
+
+def plain_interval(values: NDArray[np.float64], confidence: float) -> Interval:
+    """Return the textbook's interval, which is right for normal values."""
+    mean, half_width, count = interval(values, confidence)
+    return Interval(mean, half_width, half_width, count)
+
+
+def adjusted_interval(values: NDArray[np.float64], confidence: float, bounds: Bounds) -> Interval:
+    """Return an interval that allows for skewness, for rare events and for the figure's range."""
+    mean, half_width, count = interval(values, confidence)
+    if math.isnan(half_width) or not (half_width or bounds.event):
+        return Interval(mean, half_width, half_width, count)
+    seen: list[float] = [value for value in values.tolist() if value == value]
+    if not bounds.share:
+        return Interval(mean, *_reach(seen, mean, half_width, confidence, bounds), count)
+    if mean > 0.5:  # Near 1 a share behaves as its complement does near 0.
+        above, below = _reach([1 - x for x in seen], 1 - mean, half_width, confidence, bounds)
+    else:
+        below, above = _reach(seen, mean, half_width, confidence, bounds)
+    return Interval(mean, max(0.0, min(below, mean)), max(0.0, min(above, 1 - mean)), count)
+
+
+def _reach(
+    values: list[float], mean: float, half_width: float, confidence: float, bounds: Bounds
+) -> tuple[float, float]:
+    """Return how far the interval reaches below the mean, and above it."""
+    count = len(values)
+    positive = not bounds.signed and min(values) >= 0
+    events = count - values.count(0.0)
+    if positive and events <= min(count / 2, _FEW_EVENTS):
+        low, high = gamma_bounds(values, bounds.event, confidence)
+        return mean - low / count, max(high / count - mean, half_width)
+    if not 0 < half_width < math.inf:
+        return half_width, half_width
+    t = t_quantile(confidence, count - 1)
+    deviation = half_width / t * math.sqrt(count)
+    # A few values say little about their skewness, and those of a run that met no long queue look
+    # harmless. So it is taken to be a lognormal's, or 0, as far as the sample allows.
+    variation = deviation / mean if positive and mean > 0 else 0.0
+    skewness = 3 * variation + variation**3
+    if count > 2:
+        cubes = sum([((value - mean) / deviation) ** 3 for value in values])
+        sample, error = cubes * count / ((count - 1) * (count - 2)), math.sqrt(6 / count)
+        skewness = min(max(skewness, sample - error), sample + 3 * error)
+    # Johnson's (1978) first-order correction of t. It only ever widens, at most twofold.
+    wider = half_width * (1 + min(1.0, abs(skewness) * (2 * t + 1 / t) / (6 * math.sqrt(count))))
+    below, above = (half_width, wider) if skewness > 0 else (wider, half_width)
+    if variation:  # On the scale of logarithms, the lower end stays above 0.
+        below = -mean * math.expm1(-below / mean)
+    return below, above
 
 
 def corrected(confidence: float, intervals: int) -> float:
