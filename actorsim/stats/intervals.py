@@ -92,37 +92,59 @@ def interval(values: NDArray[np.float64], confidence: float) -> tuple[float, flo
     return mean, t_quantile(confidence, count - 1) * error, count
 
 
-def plain_interval(values: NDArray[np.float64], confidence: float) -> Interval:
-    """Return the textbook's interval, which is right for normal values."""
-    mean, half_width, count = interval(values, confidence)
-    return Interval(mean, half_width, half_width, count)
+def mean_interval(
+    values: NDArray[np.float64],
+    confidence: float,
+    bounds: Bounds | None,
+    weights: NDArray[np.float64] | None = None,
+) -> Interval:
+    """Return an interval that allows for skewness, for rare events and for the figure's range.
 
-
-def adjusted_interval(values: NDArray[np.float64], confidence: float, bounds: Bounds) -> Interval:
-    """Return an interval that allows for skewness, for rare events and for the figure's range."""
-    mean, half_width, count = interval(values, confidence)
-    if math.isnan(half_width) or not (half_width or bounds.event):
+    Without `bounds` it is the textbook's t interval. With `weights` it is that of the weighted
+    mean, a ratio estimator.
+    """
+    terms = values if weights is None else linearised(values, weights)
+    mean, half_width, count = interval(terms, confidence)
+    if bounds is None or math.isnan(half_width) or not (half_width or bounds.event):
         return Interval(mean, half_width, half_width, count)
-    seen: list[float] = [value for value in values.tolist() if value == value]
-    if not bounds.share:
-        return Interval(mean, *_reach(seen, mean, half_width, confidence, bounds), count)
-    if mean > 0.5:  # Near 1 a share behaves as its complement does near 0.
-        above, below = _reach([1 - x for x in seen], 1 - mean, half_width, confidence, bounds)
+    mirrored = bounds.share and mean > 0.5  # Near 1 a share behaves as its complement near 0.
+    centre = 1 - mean if mirrored else mean
+    if mirrored:
+        values, terms = 1 - values, 1 - terms
+    seen = amounts = [term for term in terms.tolist() if term == term]
+    if weights is not None:
+        amounts = (np.nan_to_num(values) * weights / weights.mean()).tolist()
+    positive = not bounds.signed and min(amounts) >= 0
+    if positive and count - amounts.count(0.0) <= min(count / 2, _FEW_EVENTS):
+        low, high = gamma_bounds(amounts, bounds.event, confidence)
+        below, above = centre - low / count, max(high / count - centre, half_width)
     else:
-        below, above = _reach(seen, mean, half_width, confidence, bounds)
-    return Interval(mean, max(0.0, min(below, mean)), max(0.0, min(above, 1 - mean)), count)
+        below, above = _skewed(seen, centre, half_width, confidence, positive)
+    if mirrored:
+        below, above = above, below
+    if bounds.share:
+        below, above = min(below, mean), min(above, 1 - mean)
+    return Interval(mean, max(below, 0.0), max(above, 0.0), count)
 
 
-def _reach(
-    values: list[float], mean: float, half_width: float, confidence: float, bounds: Bounds
+def linearised(values: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return terms whose mean is the weighted mean, and whose spread gives its standard error."""
+    counted = (weights > 0) & ~np.isnan(values)
+    if counted.sum() < 2:
+        return np.where(counted, values, np.nan)
+    base = values[counted][0]  # Distances from one of them keep equal values exact.
+    shares = np.where(counted, weights, 0) / weights[counted].sum()
+    distances = np.where(counted, values - base, 0)
+    shift = math.fsum((shares * distances).tolist())
+    terms: NDArray[np.float64] = base + shift + len(values) * shares * (distances - shift)
+    return terms
+
+
+def _skewed(
+    values: list[float], mean: float, half_width: float, confidence: float, positive: bool
 ) -> tuple[float, float]:
     """Return how far the interval reaches below the mean, and above it."""
     count = len(values)
-    positive = not bounds.signed and min(values) >= 0
-    events = count - values.count(0.0)
-    if positive and events <= min(count / 2, _FEW_EVENTS):
-        low, high = gamma_bounds(values, bounds.event, confidence)
-        return mean - low / count, max(high / count - mean, half_width)
     if not 0 < half_width < math.inf:
         return half_width, half_width
     t = t_quantile(confidence, count - 1)
