@@ -44,6 +44,12 @@ def format_percent(share: float) -> str:
     return f"{share * 100:.12g}%"
 
 
+def some(names: Sequence[str], most: int = 5) -> str:
+    """List the first few, and count the rest."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def width(text: str) -> int:
     """Count the columns that `text` takes on a terminal."""
     if text.isascii():

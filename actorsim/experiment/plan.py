@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 
-from actorsim.errors import InputError
+from actorsim.errors import InputError, suggest
 from actorsim.experiment.results.columns import Chunk
 from actorsim.experiment.results.comparison import find
+from actorsim.experiment.results.enquiry import Enquiry
 from actorsim.experiment.results.estimate import unknown_metric
 from actorsim.experiment.results.point import label_of
 from actorsim.experiment.results.selection import matching
@@ -26,6 +27,7 @@ from actorsim.model.expressions import number_of
 from actorsim.network import Blueprint, Network
 from actorsim.network.rounding import check_resolution
 from actorsim.network.wiring import check_ends
+from actorsim.stats.questions import HIDDEN, Name
 from actorsim.theory.traffic import Traffic
 
 if TYPE_CHECKING:
@@ -44,6 +46,7 @@ class Design:
     swept: dict[str, Any]
     blueprint: Blueprint
     settings: Settings
+    enquiry: Enquiry
 
     @cached_property
     def traffic(self) -> Traffic:
@@ -52,16 +55,31 @@ class Design:
 
     def check_metric_names(self, first: Chunk, in_sweep: bool) -> None:
         """Catch a misspelt metric after the first replication, not after all."""
-        settings = self.settings
-        for name in (*settings.precision, *settings.metrics):
-            if not matching([name], first.debuts) or ("*" in name and name in settings.precision):
-                node, rest = Shape.of(self.blueprint).split(name)
-                template = self.blueprint.nodes.get(node)
-                # A rare kind, a rare event in a custom process or another point may yet bring it.
-                custom = template is not None and not is_shipped(type(template))
-                elsewhere = template is None and in_sweep and name not in settings.precision
-                if f"{name}.mean" in first.debuts or not ("[" in rest or custom or elsewhere):
-                    raise unknown_metric(name, list(first.debuts))
+        settings, enquiry = self.settings, self.enquiry
+        known = [name for name in (*enquiry.measures, *first.debuts) if not name.endswith(HIDDEN)]
+        for asked in (*settings.precision, *settings.metrics, *enquiry.measures):
+            optional = asked not in settings.precision and asked not in enquiry.measures
+            for name in enquiry.sources(asked):
+                missing = not matching([name], known) or ("*" in name and not optional)
+                if missing and not self._may_yet_come(name, first, in_sweep and optional):
+                    raise self._unknown(name, asked, known)
+
+    def _may_yet_come(self, name: str, first: Chunk, elsewhere: bool) -> bool:
+        """Tell whether a rare kind, a rare event in a custom process or another point has it."""
+        parts = Name.of(name)
+        node, rest = Shape.of(self.blueprint).split(parts.subject)
+        template = self.blueprint.nodes.get(node)
+        if parts.beside(".mean") in first.debuts and not parts.figure.startswith(".share["):
+            return False
+        if template is None:
+            return elsewhere or "[" in rest
+        return "[" in rest or ".share[" in name or not is_shipped(type(template))
+
+    def _unknown(self, name: str, asked: str, known: list[str]) -> InputError:
+        if asked not in self.enquiry.measures:
+            return unknown_metric(name, known)
+        advice = suggest(name, [f"{name}.mean"] if f"{name}.mean" in known else [*self.parameters, *known])
+        return InputError(f'[measures] {asked}: there is no parameter or metric "{name}". {advice}')
 
 
 @attrs.frozen(eq=False)
@@ -217,4 +235,6 @@ def make_design(
         raise InputError(f"limits must be a Limits object, not {limits!r:.60}")
     blueprint = network.blueprint(limits)
     check_resolution(blueprint, settings.resolution)
-    return Design(parameters, swept, blueprint, settings)
+    time_unit = scenario.time_unit if scenario else None
+    enquiry = Enquiry.read(settings, parameters, time_unit, len(blueprint.nodes))
+    return Design(parameters, swept, blueprint, settings, enquiry)

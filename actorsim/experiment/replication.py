@@ -11,6 +11,7 @@ import attrs
 from actorsim.errors import ActorsimError, InputError, SimulationError
 from actorsim.experiment.records.writers import RecordWriter
 from actorsim.experiment.results.columns import Chunk, Course, Extras, Rows
+from actorsim.experiment.results.enquiry import Enquiry
 from actorsim.experiment.settings import Settings
 from actorsim.experiment.slices import Grid, SlicedRun
 from actorsim.kernel import Observer
@@ -30,6 +31,8 @@ class Task:
 
     blueprint: Blueprint
     settings: Settings
+    enquiry: Enquiry = attrs.field(factory=Enquiry, kw_only=True)
+    """What is kept beside the usual figures."""
     pilot: bool = False
     """Whether only the course of the levels is wanted."""
     detailed: int = 0

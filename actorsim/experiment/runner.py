@@ -110,7 +110,7 @@ def _tracer(trace: Any, plan: Plan) -> "Tracer":
 def _tasks(plan: Plan, details: bool) -> list[Task]:
     size = sum(len(design.blueprint.nodes) + 10 for design in plan.designs)
     detailed = max(1, min(20, 4000 // size)) if details else 0
-    return [Task(each.blueprint, each.settings, detailed=detailed) for each in plan.designs]
+    return [Task(each.blueprint, each.settings, enquiry=each.enquiry, detailed=detailed) for each in plan.designs]
 
 
 def _folder(path: StrPath, plan: Plan) -> contextlib.AbstractContextManager["ResultFolder"]:
@@ -118,7 +118,9 @@ def _folder(path: StrPath, plan: Plan) -> contextlib.AbstractContextManager["Res
 
     nodes = [design.blueprint.nodes for design in plan.designs]
     settings = [design.settings.deciding() for design in plan.designs]
-    return open_folder(path, plan.settings.deciding().plain(), [nodes, settings])
+    asked = {question for design in plan.designs for question in design.enquiry.questions.asked}
+    kept = {"what is kept on request": [str(question) for question in sorted(asked)] or None}
+    return open_folder(path, plan.settings.deciding().plain() | kept, [nodes, settings])
 
 
 @contextlib.contextmanager
@@ -203,9 +205,8 @@ def make_point(design: Design, chunk: Chunk, pilot: Pilot | None = None) -> Poin
     """Return the estimates from replications of a design whose warm-up is a time."""
     settings = design.settings
     warmup = float(settings.warmup)
-    # A run that starts empty or ends empty is not meant to be a steady state.
-    steady = warmup > 0 and not settings.drain and bool(settings.until or settings.customers)
     figures = zip(chunk.debuts, chunk.values, strict=True)
+    steady = settings.steady
     return Point(
         parameters=design.parameters,
         swept=design.swept,
@@ -214,6 +215,7 @@ def make_point(design: Design, chunk: Chunk, pilot: Pilot | None = None) -> Poin
         pilot=pilot,
         chunk=chunk,
         exact=exact_values(design.traffic, warmup, settings.resolution, figures) if steady else {},
+        enquiry=design.enquiry,
     )
 
 

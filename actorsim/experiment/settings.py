@@ -15,6 +15,7 @@ from actorsim.stats.stopping import Precision
 
 MOST_REPLICATIONS = 100_000_000
 MOST_POINTS = 10_000
+MOST_PERIODS = 10_000
 BUDGET = 10_000
 
 
@@ -179,6 +180,27 @@ def _sweep(value: object, name: str) -> dict[str, tuple[object, ...]]:
     return axes
 
 
+def _intervals(value: object, name: str) -> str:
+    if not isinstance(value, str) or value.casefold() not in ("adjusted", "t"):
+        raise _refuse(name, '"adjusted" or "t"', value)
+    return value.casefold()
+
+
+def _measures(value: object, name: str) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        pairs = [text.partition("=") for text in _texts(value, name)]
+        for text, sign, _ in pairs:
+            if not sign:
+                raise _refuse("a measure", 'a name and a formula, such as "cost=20 * staff"', text)
+        value = {key.strip(): formula for key, _, formula in pairs}
+    for key, formula in value.items():
+        if not (isinstance(key, str) and key.isidentifier()):
+            raise _refuse("the name of a measure", "one word, such as total_cost", key)
+        if not isinstance(formula, str) and not math.isfinite(_real(formula)):
+            raise _refuse(f"the measure {key}", 'a formula in quotes, such as "20 * staff"', formula)
+    return {key: str(formula).strip() for key, formula in value.items()}
+
+
 def _baseline(value: object, name: str) -> dict[str, object] | str:
     if isinstance(value, Mapping):
         return flatten(value)
@@ -246,7 +268,34 @@ class Settings:
         display_only=True,
     )
 
+    measures: Mapping[str, str] = _setting(
+        {},
+        _measures,
+        "NAME=FORMULA",
+        "Work out a figure of your own from parameters and metrics. May be repeated.",
+        option="measure",
+        repeated=True,
+        display_only=True,
+    )
+    period: float | None = _setting(
+        None, _positive, "TIME", "Also give figures for each period of this length."
+    )
+    cycle: float | None = _setting(
+        None, _positive, "TIME", "Count the same period of every day or week together."
+    )
+    pooled: bool = _setting(
+        False, _flag, None, "Give figures of all customers of all replications together."
+    )
+    intervals: str = _setting(
+        "adjusted",
+        _intervals,
+        "METHOD",
+        "adjusted (for skewness and rare events), or the textbook's t.",
+        display_only=True,
+    )
+
     def __attrs_post_init__(self) -> None:
+        self._check_periods()
         if self.until is None:
             for name, used in (("batches", self.batches), ('warmup "auto"', self.warmup == "auto")):
                 if used:
@@ -278,6 +327,37 @@ class Settings:
         if isinstance(self.baseline, Mapping) and not self.sweep:
             raise InputError("baseline is a point of a sweep, and no sweep is set")
 
+    def _check_periods(self) -> None:
+        if self.period is None:
+            if self.cycle is not None:
+                raise InputError("cycle needs period, the length of each of its parts")
+            return
+        span = self.cycle or self.until
+        if span is None:
+            raise InputError("period needs until, the length of the run, or a cycle")
+        if span / self.period > MOST_PERIODS:
+            raise InputError(
+                f"period ({self.period:g}) makes over {MOST_PERIODS:,} periods. Make it longer, "
+                "or give a cycle, such as a day, after which the periods repeat."
+            )
+        if self.cycle and not math.isclose(self.periods * self.period, self.cycle):
+            raise InputError(
+                f"cycle ({self.cycle:g}) must be a whole number of periods ({self.period:g})"
+            )
+        if self.batches and not self.cycle:
+            raise InputError("with batches, period needs a cycle, so that each batch has them all")
+
+    @property
+    def periods(self) -> int:
+        """How many periods there are: in a cycle, or else in the run."""
+        span = self.cycle or self.until
+        return math.ceil(span / self.period * (1 - 1e-12)) if span and self.period else 0
+
+    @property
+    def steady(self) -> bool:
+        """Whether the run is meant as a steady state, as none is that starts or ends empty."""
+        return self.warmup != 0 and not self.drain and bool(self.until or self.customers)
+
     @classmethod
     def read(cls, *layers: Mapping[str, object]) -> "Settings":
         """Check settings given by name. Later layers overrule earlier ones."""
@@ -291,6 +371,9 @@ class Settings:
                 if layer[name] and not (name == "replications" and layer[name] == 1):
                     for displaced in _DISPLACES.get(name, ()):
                         merged.pop(displaced, None)
+            if "measures" in layer and "measures" in merged:  # More of them, not others.
+                both = [_measures(each["measures"], "measures") for each in (merged, layer)]
+                layer = {**layer, "measures": both[0] | both[1]}
             merged.update(layer)
         return cls(**merged)
 

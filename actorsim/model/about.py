@@ -83,6 +83,10 @@ class Metric:
         default="always", kw_only=True, validator=_check_word
     )
     """Of the tallies marked "first", a report plots the first that is not 0; so too of levels."""
+    only_with: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    """It is always 0 unless one of these parameters is finite. Else a 0 gets an upper bound."""
+    never_with: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    """It is always 0 with any of these settings, each written as "when_full=block"."""
 
 
 def _metrics(metrics: Sequence[Metric]) -> tuple[Metric, ...]:

@@ -12,6 +12,8 @@ REJECTED = Metric(
     better="less",
     show="unless zero",
     show_kinds=False,
+    only_with=("capacity", "waiting_room"),
+    never_with="when_full=block",
 )
 BALKED = Metric(
     "balked",
@@ -20,6 +22,7 @@ BALKED = Metric(
     better="less",
     show="unless zero",
     show_kinds=False,
+    only_with="balk_at",
 )
 RENEGED = Metric(
     "reneged",
@@ -28,6 +31,7 @@ RENEGED = Metric(
     better="less",
     show="unless zero",
     show_kinds=False,
+    only_with="patience",
 )
 INSIDE = Metric(
     "inside", "count", "Customers still there at the end", show="unless zero", show_kinds=False
@@ -41,6 +45,8 @@ LOSS = Metric(
     headline=4,
     better="less",
     show="unless zero",
+    only_with=("capacity", "waiting_room"),
+    never_with="when_full=block",
 )
 ABANDONMENT = Metric(
     "abandonment",
@@ -51,6 +57,7 @@ ABANDONMENT = Metric(
     headline=5,
     better="less",
     show="unless zero",
+    only_with="patience",
 )
 THROUGHPUT = Metric(
     "throughput",
@@ -72,6 +79,8 @@ WAIT = Metric(
     better="less",
     show_also=("p95", "max"),
     plot="first",
+    only_with=("servers", "shifts", "needs"),
+    never_with="discipline=sharing",
 )
 RENEGED_WAIT = Metric(
     "reneged_wait",
@@ -112,6 +121,8 @@ QUEUE_LENGTH = Metric(
     show_kinds=False,
     show_also="max",
     plot="first",
+    only_with=("servers", "shifts", "needs"),
+    never_with="discipline=sharing",
 )
 IN_SYSTEM = Metric(
     "in_system", "level", "Customers in the node", unit="customers", show_kinds=False, plot="first"

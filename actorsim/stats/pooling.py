@@ -57,6 +57,7 @@ class PooledQuantile:
         whole = whole[whole[:, 0].argsort()]
         self._candidates: list[float] = np.unique(whole[:, 0]).tolist()
         self.value = quantile(whole, percent)
+        self.count = int(self._sizes.sum())
 
     def interval(self, confidence: float, adjusted: bool) -> Interval:
         """Return the values at which the share at or below could be the quantile's.

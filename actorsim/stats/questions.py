@@ -16,7 +16,6 @@ HIDDEN = (WEIGHT, LONGEST, SQUARES)
 
 SERVICE_LEVEL = "service_level"
 QUEUE_TIME = "queue_time"
-STAFF = "staff"
 
 _FIGURE = re.compile(
     r"(.+)\.(mean|variance|max|min|sd|sum|count|rate|p\d+(?:\.\d+)?|(?:within|share)\[[^\[\]]*\])",
@@ -88,6 +87,10 @@ class Question:
     limit: float = 0.0
     by_period: bool = False
 
+    def __str__(self) -> str:
+        limit = f" = {self.limit:g}" if self.limit and f"[{self.limit:g}]" not in self.figure else ""
+        return self.subject + self.figure + "@*" * self.by_period + limit
+
 
 @attrs.frozen(slots=False)
 class Questions:
@@ -100,6 +103,8 @@ class Questions:
     cyclic: bool = False
     usual_by_period: bool = False
     """Whether the counts, ratios and means of all customers are kept by period, unasked."""
+    sampled: tuple[str, ...] = ()
+    """The patterns of the tallies whose observations are kept for pooled quantiles."""
 
     def about(self, subject: str) -> tuple[Question, ...]:
         """Return the questions about a tally, level, count or ratio, given its full name."""
@@ -108,6 +113,11 @@ class Questions:
             fitting = [each for each, pattern in self._patterns if pattern.fullmatch(subject)]
             found = self._found[subject] = tuple(fitting)
         return found
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The end of each period's names."""
+        return [period_label(place * self.period) for place in range(self.periods)]
 
     @cached_property
     def _patterns(self) -> list[tuple[Question, re.Pattern[str]]]:

@@ -33,6 +33,13 @@ class Precision:
         # The share is of the true mean, which may lie that much below the estimate.
         return abs(mean) * self.amount / (1 + self.amount) if self.relative else self.amount
 
+    def shortfall(self, mean: float, half_width: float) -> float:
+        """Return about how many times the values behind an interval are needed: 1 is enough."""
+        if half_width == 0:
+            return 0.0
+        allowed = abs(mean) * self.amount if self.relative else self.amount
+        return min(half_width / allowed, 1e9) ** 2 if allowed > 0 and half_width > 0 else math.inf
+
 
 @attrs.define
 class StoppingRule:

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from actorsim.experiment.results import coverage
 from actorsim.experiment.results.columns import Array, Chunk, stack
 from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.selection import matching, meaning_of
 from actorsim.stats.correlation import between_batches, chance_if_independent
 from actorsim.stats.warmup import is_growing
-from actorsim.text import format_number
+from actorsim.text import format_number, some
 from actorsim.theory.traffic import Load
 
-_NAMED = 5
 
 
 def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool) -> Iterator[str]:
@@ -26,7 +26,7 @@ def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool)
     yield from _idle(point)
     if point.pilot is not None and point.pilot.unsettled:
         yield (
-            f"the run is too short to settle: {_some(point.pilot.unsettled)} still drifted in the "
+            f"the run is too short to settle: {some(point.pilot.unsettled)} still drifted in the "
             "pilot runs, so the figures depend on the start. Make it longer."
         )
     if point.settings.batches:
@@ -34,15 +34,18 @@ def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool)
         yield from _only_at_the_end(point, chunk)
     else:
         yield from _gaps(point)
-    if point.settings.precision and not precise:
-        reached = [f"{name} is {point[name]}" for name in point.settings.precision]
+    yield from coverage.doubts(point, trends)
+    yield from _never_counted(point)
+    goals = [(name, point[name], goal) for name, goal in point.settings.precision.items()]
+    if not precise or any(goal.shortfall(x.mean, x.half_width) > 1 for _, x, goal in goals):
+        reached = [f"{name} is {estimate}" for name, estimate, _ in goals]
         yield (
             f"the precision was not reached within {point.replications:,} replications: "
-            f"{_some(reached)}. Raise max_replications."
+            f"{some(reached)}. Raise max_replications."
         )
     exact = point.metrics.exact if point.settings.batches or point.replications > 1 else ()
     if off := [name for name in exact if point[name].disagrees]:
-        yield f"theory disagrees with {_some(off)}. The warm-up or the run may be too short."
+        yield f"theory disagrees with {some(off)}. The warm-up or the run may be too short."
     told = Counter(text for each in chunk.extras.values() for text in each.warnings)
     for text, count in list(told.items())[:20]:
         share = f" (in {count:,} of {point.replications:,} replications)"
@@ -66,14 +69,16 @@ def overloads(loads: Mapping[str, Load]) -> Iterator[str]:
     over = [f"{name} ({format_number(load.load, 3)})" for name, load in loads.items() if load.over]
     if over:
         yield (
-            f"a load of 1 or more with unlimited room at {_some(over)}: such a queue is unstable, "
+            f"a load of 1 or more with unlimited room at {some(over)}: such a queue is unstable, "
             "so its figures depend on the length of the run"
         )
 
 
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
+def _never_counted(point: Point) -> Iterator[str]:
+    for measure, formula in point.enquiry.measures.items():
+        if missing := [name for name in formula.figures if name not in point]:
+            outcome = "is taken as 0" if point[measure].observations else "leaves it unknown"
+            yield f"{measure} reads {some(missing)}, which no replication had and so {outcome}"
 
 
 def _growth(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
@@ -88,7 +93,7 @@ def _growth(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
                 growing.append(node)
     if growing:
         yield (
-            f"the queue at {_some(growing)} is still growing at the end, so its figures are "
+            f"the queue at {some(growing)} is still growing at the end, so its figures are "
             "not those of a steady state"
         )
 
@@ -109,7 +114,7 @@ def _leftovers(point: Point) -> Iterator[str]:
                 crowded.append(f"{node} ({inside:,.0f}, beside {counted:,.0f} served)")
     if crowded:
         yield (
-            f"many customers are still inside {_some(crowded)}, and their times are in no "
+            f"many customers are still inside {some(crowded)}, and their times are in no "
             "figure. Run for longer, or drain."
         )
 
@@ -125,7 +130,7 @@ def _idle(point: Point) -> Iterator[str]:
             idle.append(node)
     if idle:
         after = " after the warm-up" if point.warmup else ""
-        yield f"never visited{after}: {_some(idle)}"
+        yield f"never visited{after}: {some(idle)}"
 
 
 def _correlation(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
@@ -140,7 +145,7 @@ def _correlation(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
             slow.append(name.removesuffix(".mean"))
     if slow:
         yield (
-            f"successive batches are still correlated in {_some(list(dict.fromkeys(slow)))}, so "
+            f"successive batches are still correlated in {some(list(dict.fromkeys(slow)))}, so "
             "the intervals are too narrow. Use fewer batches or a longer run."
         )
 
@@ -150,7 +155,7 @@ def _only_at_the_end(point: Point, chunk: Chunk) -> Iterator[str]:
     late = [name for name, debut in chunk.debuts.items() if debut == last]
     if late := [name for name in late if name.endswith(".mean")]:
         yield (
-            f"only the last batch has {_some(late)}. What a process records in finish() needs "
+            f"only the last batch has {some(late)}. What a process records in finish() needs "
             "replications."
         )
 
@@ -165,4 +170,4 @@ def _gaps(point: Point) -> Iterator[str]:
             if metric is None or metric.show == "always":  # the others are often unobserved
                 patchy.append(f"{name} ({total - missing:,} of {total:,})")
     if patchy:
-        yield f"only some replications observed {_some(patchy)}, and the mean is over those"
+        yield f"only some replications observed {some(patchy)}, and the mean is over those"

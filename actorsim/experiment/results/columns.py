@@ -49,6 +49,8 @@ class Extras:
     series: Course | None = None
     """A fine course over the whole run, for plots and the choice of a warm-up."""
     histograms: Mapping[str, Sequence[tuple[float, int]]] = attrs.Factory(dict)
+    samples: Mapping[str, Sequence[Array]] = attrs.Factory(dict)
+    """For pooled quantiles, the observations of some tallies: once, or for each batch."""
 
 
 @attrs.frozen(eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from actorsim.errors import InputError, suggest
 from actorsim.experiment.results.estimate import ROUNDING, Estimate, plus_minus
 from actorsim.experiment.results.point import Point, format_value, label_of
-from actorsim.stats.intervals import corrected
+from actorsim.stats.intervals import Bounds, corrected
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -101,9 +101,10 @@ def compare(
 def _difference(point: Point, base: Point, metric: str, confidence: float) -> Estimate:
     if metric not in point or metric not in base:
         return Estimate.of(np.empty(0), confidence)
-    ours, theirs = point.metrics.column(metric), base.metrics.column(metric)
+    ours, theirs = point.metrics.terms(metric), base.metrics.terms(metric)
     shared = min(len(ours), len(theirs))
     with np.errstate(invalid="ignore"):
         differences = ours[:shared] - theirs[:shared]
         differences[np.abs(differences) < ROUNDING * np.abs(theirs[:shared])] = 0
-    return Estimate.of(differences, confidence)
+    adjusted = base.settings.intervals == "adjusted"
+    return Estimate.of(differences, confidence, Bounds(signed=True) if adjusted else None)

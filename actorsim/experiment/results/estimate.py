@@ -1,19 +1,19 @@
-"""An estimate with its confidence interval, and a point's estimates by name."""
+"""An estimate with its confidence interval."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from actorsim.errors import InputError, suggest
-from actorsim.experiment.results.columns import Array, Chunk, reading_order
-from actorsim.stats.intervals import corrected, interval
+from actorsim.experiment.results.columns import Array
+from actorsim.stats.intervals import Bounds, Interval, mean_interval
 from actorsim.text import format_number
 
 ROUNDING = 1e-12
 """Figures that differ by a smaller share do so only through floating-point arithmetic."""
+_LOPSIDED = 3
 
 
 class UnknownMetricError(InputError, KeyError):
@@ -46,6 +46,7 @@ class Estimate:
 
     mean: float
     half_width: float
+    """The distance from the mean to the further end of the interval."""
     observations: int
     """How many replications had a value."""
     exact: float | None
@@ -54,27 +55,64 @@ class Estimate:
     """Whether `exact` is further from the mean than chance can explain."""
     _column: Array
     _whole: bool
+    _reach: tuple[float, float] | None = None
+    _most: float = math.inf
 
     @classmethod
-    def of(cls, column: Array, confidence: float) -> "Estimate":
-        """Estimate the mean of independent values."""
-        return cls(*interval(column, confidence), None, False, column, False)
+    def of(cls, column: Array, confidence: float, bounds: Bounds | None = None) -> "Estimate":
+        """Estimate the mean of independent values; without `bounds`, by the plain t interval."""
+        return cls.around(mean_interval(column, confidence, bounds), column)
+
+    @classmethod
+    def around(
+        cls,
+        interval: Interval,
+        column: Array,
+        *,
+        exact: float | None = None,
+        disagrees: bool = False,
+        whole: bool = False,
+        most: float = math.inf,
+    ) -> "Estimate":
+        """Make an estimate from an interval and the values behind it."""
+        mean, below, above, count = interval
+        half_width = max(below, above)
+        return cls(mean, half_width, count, exact, disagrees, column, whole, (below, above), most)
 
     @property
     def low(self) -> float:
         """The lower end of the confidence interval."""
-        return self.mean - self.half_width
+        return self.mean - (self._reach[0] if self._reach else self.half_width)
 
     @property
     def high(self) -> float:
         """The upper end of the confidence interval."""
-        return self.mean + self.half_width
+        return self.mean + (self._reach[1] if self._reach else self.half_width)
+
+    @property
+    def ends(self) -> str:
+        """The interval as "low to high" where "± half-width" would mislead, and otherwise ""."""
+        mean, reach = self.mean, self.half_width
+        if not (self._reach and ROUNDING * abs(mean) < reach < math.inf):
+            return ""
+        overshoots = self.low >= 0 > mean - reach or mean + reach > self._most
+        if not overshoots and reach <= _LOPSIDED * min(self._reach):
+            return ""
+        return " to ".join(plus_minus(end, reach)[0] if end else "0" for end in (self.low, self.high))
+
+    @property
+    def parts(self) -> tuple[str, str]:
+        """The mean as text, and what follows it: "± 0.014", "(0 to 0.0015)" or nothing."""
+        mean, half = plus_minus(self.mean, self.half_width)
+        if self.ends:
+            return mean if self.mean else "0", f"({self.ends})"
+        return mean, half and f"± {half}"
 
     @property
     def values(self) -> list[float]:
         """One value for each replication, or batch."""
         values: list[float] = self._column.tolist()
-        if self.observations < len(values):  # One NaN object, so that equal lists compare equal.
+        if np.isnan(self._column).any():  # One NaN object, so that equal lists compare equal.
             return [value if value == value else math.nan for value in values]
         if self._whole and (self._column == np.rint(self._column)).all():
             return list(map(int, values))
@@ -95,57 +133,7 @@ class Estimate:
         return mean if math.isnan(self.half_width) else f"{mean} ± {self.half_width:{spec}}"
 
     def __str__(self) -> str:
-        return " ± ".join(filter(None, plus_minus(self.mean, self.half_width)))
+        return " ".join(filter(None, self.parts))
 
     def __repr__(self) -> str:
         return f"<Estimate {self}>"
-
-
-def _disagrees(column: Array, exact: float, rivals: int) -> bool:
-    # One 95% interval in twenty misses by chance, and a mark that common would be ignored.
-    mean, reach, count = interval(column, corrected(0.99, rivals))
-    outside = abs(mean - exact) > reach + 1e-6 * abs(exact)
-    # An event that few replications have seen has no normal interval.
-    return outside and int(np.count_nonzero(column > 0)) >= min(count, 10)
-
-
-class Metrics(Mapping[str, Estimate]):
-    """Estimates by name, worked out when asked for: a large network has millions."""
-
-    def __init__(self, chunk: Chunk, confidence: float, exact: Mapping[str, float]) -> None:
-        self._debuts = chunk.debuts
-        self._rows = {name: row for row, name in enumerate(chunk.debuts)}
-        self._values = chunk.values
-        self._counts = chunk.counts
-        self._confidence = confidence
-        self.exact = {name: value for name, value in exact.items() if name in self._rows}
-
-    def column(self, name: str) -> Array:
-        """Return a metric's values as an array."""
-        if name not in self._rows:
-            raise unknown_metric(name, list(self._rows))
-        column: Array = self._values[self._rows[name]]
-        return column
-
-    def __getitem__(self, name: str) -> Estimate:
-        column, exact = self.column(name), self.exact.get(name)
-        disagrees = exact is not None and _disagrees(column, exact, len(self.exact))
-        return Estimate(
-            *interval(column, self._confidence), exact, disagrees, column, name in self._counts
-        )
-
-    def get(self, name: str, default: Any = None) -> Any:
-        # Mapping's own would work out a suggestion for each name that is missing.
-        return self[name] if name in self._rows else default
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._rows
-
-    def __iter__(self) -> Iterator[str]:
-        return reading_order(self._debuts)
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __repr__(self) -> str:
-        return f"<{len(self)} metrics>"

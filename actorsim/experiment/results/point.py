@@ -10,7 +10,9 @@ import attrs
 import numpy as np
 
 from actorsim.experiment.results.columns import Array, Chunk, stack
-from actorsim.experiment.results.estimate import Estimate, Metrics
+from actorsim.experiment.results.enquiry import Enquiry
+from actorsim.experiment.results.estimate import Estimate
+from actorsim.experiment.results.metrics import Metrics
 from actorsim.experiment.results.shape import Shape
 from actorsim.experiment.settings import Settings, plain
 
@@ -55,13 +57,14 @@ class Point:
     shape: Shape
     pilot: "Pilot | None"
     """How an automatic warm-up was chosen."""
+    enquiry: Enquiry = attrs.Factory(Enquiry)
     _chunk: Chunk
     _exact: Mapping[str, float]
 
     @cached_property
     def metrics(self) -> Metrics:
         """Every estimate, by name."""
-        return Metrics(self._chunk, self.settings.confidence, self._exact)
+        return Metrics(self._chunk, self.settings, self.shape, self.enquiry, self._exact)
 
     @property
     def label(self) -> str:

@@ -9,7 +9,8 @@ import attrs
 from actorsim.errors import InputError
 from actorsim.experiment.results import export, table
 from actorsim.experiment.results.comparison import Comparison, compare, find
-from actorsim.experiment.results.estimate import Estimate, Metrics, unknown_metric
+from actorsim.experiment.results.estimate import Estimate, unknown_metric
+from actorsim.experiment.results.metrics import Metrics
 from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.selection import headline
 from actorsim.experiment.settings import Settings

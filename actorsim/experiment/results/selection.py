@@ -1,16 +1,15 @@
 """Which of the many metrics to show."""
 
-import re
 from collections.abc import Iterable, Sequence
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 
 from actorsim.experiment.results.columns import is_share
 from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.shape import unqualified
 from actorsim.model.about import Metric
 from actorsim.nodes import metrics
+from actorsim.stats.questions import Name, pattern_of
 
-_FINE_PRINT = (".variance", ".max", ".p50", ".p95")
 _ENDINGS = (".mean", ".rate")
 # A custom process that uses one of these names, and declares nothing, is taken to mean the same.
 _USUAL = {
@@ -23,6 +22,7 @@ _USUAL = {
     )
 }
 _COLUMNS = 4
+MOST_NODES = 30
 
 
 def matching(patterns: Iterable[str], names: Iterable[str]) -> list[str]:
@@ -30,11 +30,7 @@ def matching(patterns: Iterable[str], names: Iterable[str]) -> list[str]:
     known = list(names)
     found: dict[str, None] = {}
     for pattern in patterns:
-        first, *pieces = map(re.escape, pattern.split("*"))
-        # Atomic groups keep a pattern with many stars from backtracking for ever.
-        middle = "".join(f"(?>.*?{piece})" for piece in pieces[:-1])
-        fits = re.compile(first + middle + (f".*{pieces[-1]}" if pieces else ""), re.DOTALL)
-        found.update(dict.fromkeys(filter(fits.fullmatch, known)))
+        found.update(dict.fromkeys(filter(pattern_of(pattern).fullmatch, known)))
     return list(found)
 
 
@@ -43,8 +39,26 @@ def by_node(point: Point, names: Iterable[str]) -> dict[str, list[str]]:
     groups: dict[str, list[str]] = {node: [] for node in point.shape.nodes}
     for name in names:
         node, rest = point.shape.split(name)
-        groups.setdefault(node, []).append(rest)
+        if name not in point.enquiry.measures:
+            groups.setdefault(node, []).append(rest)
     return {node: rests for node, rests in groups.items() if rests}
+
+
+def shown(point: Point) -> list[str]:
+    """Return the metrics of the long table: those asked for, or else the everyday ones."""
+    patterns = point.settings.metrics
+    if patterns:
+        return matching(patterns, point.metrics)
+    groups = islice(by_node(point, point.metrics).items(), MOST_NODES)
+    usual = [f"{node}.{rest}" for node, rests in groups for rest in everyday(point, node, rests)]
+    return [*point.enquiry.measures, *usual]
+
+
+def _is_fine_print(point: Point, name: str) -> bool:
+    subject, figure, period = Name.of(name)
+    if figure and subject in point.shape.nodes:  # A count of someone's own, called "sum" or "max".
+        figure = ""
+    return figure not in ("", *_ENDINGS) or bool(period and point.settings.period)
 
 
 def meaning_of(point: Point, name: str) -> Metric | None:
@@ -66,7 +80,7 @@ def everyday(point: Point, node: str, rests: Iterable[str]) -> list[str]:
 
 
 def _has_a_line(point: Point, name: str, rest: str, metric: Metric | None) -> bool:
-    fine_print = rest.endswith(_FINE_PRINT) or is_share(name)
+    fine_print = _is_fine_print(point, name)
     if metric is None:
         return not fine_print
     if rest.removeprefix(f"{metric.name}.") in metric.show_also:
@@ -88,7 +102,7 @@ def headline(points: Sequence[Point]) -> list[str]:
     undeclared: list[str] = []
     rivals: dict[tuple[int, str], list[tuple[float, str]]] = {}
     for name in first.metrics:
-        if is_share(name) or name.endswith(_FINE_PRINT) or not all(name in p for p in points):
+        if is_share(name) or _is_fine_print(first, name) or not all(name in p for p in points):
             continue
         node, rest = first.shape.split(name)
         metric = meaning_of(first, name)
@@ -105,8 +119,9 @@ def headline(points: Sequence[Point]) -> list[str]:
     ranked = {key: [name for _, name in sorted(rivals[key])] for key in sorted(rivals)}
     foremost = [names[0] for (place, _), names in ranked.items() if place == 1]
     rounds = filter(None, chain.from_iterable(zip_longest(*ranked.values())))
-    likely = list(dict.fromkeys([*foremost, *undeclared, *rounds]))
-    return (likely or [name for name in first.metrics if not is_share(name)])[:_COLUMNS]
+    likely = list(dict.fromkeys([*first.enquiry.measures, *foremost, *undeclared, *rounds]))
+    columns = max(_COLUMNS, len(first.enquiry.measures))
+    return (likely or [name for name in first.metrics if not is_share(name)])[:columns]
 
 
 def _chief_figure(point: Point, node: str, metric: Metric) -> str:

@@ -1,5 +1,6 @@
 """What a result knows of its network: the nodes, the wires, and what each type says of itself."""
 
+import math
 import re
 from collections.abc import Container, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -35,13 +36,16 @@ class Shape:
     """Sender, port and receiver."""
     groups: Mapping[str, Any]
     abouts: Mapping[str, About] = attrs.Factory(dict)
+    possible: Mapping[str, Sequence[str]] = attrs.Factory(dict)
+    """Of each node's metrics that depend on a setting, those that its settings allow."""
 
     @classmethod
     def of(cls, blueprint: "Blueprint") -> "Shape":
         """Take the shape of a blueprint."""
         nodes = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
         abouts = {name: about(type(template)) for name, template in blueprint.nodes.items()}
-        return cls(nodes, blueprint.edges, blueprint.groups, abouts)
+        possible = {name: _possible(each, abouts[name]) for name, each in blueprint.nodes.items()}
+        return cls(nodes, blueprint.edges, blueprint.groups, abouts, possible)
 
     def about(self, node: str) -> About:
         """Return what a node's type says of itself."""
@@ -72,6 +76,24 @@ class Shape:
                 found[id(said)] = {"nodes": [], **attrs.asdict(said)}
             found[id(said)]["nodes"].append(node)
         return list(found.values())
+
+
+def _possible(template: object, said: About) -> list[str]:
+    def is_set(name: str) -> bool:
+        value = getattr(template, name, None)
+        return value is not None and not (isinstance(value, float) and value == math.inf)
+
+    def holds(setting: str) -> bool:
+        name, _, value = setting.partition("=")
+        return str(getattr(template, name, None)) == value
+
+    return [
+        metric.name
+        for metric in said.metrics
+        if metric.only_with
+        and any(map(is_set, metric.only_with))
+        and not any(map(holds, metric.never_with))
+    ]
 
 
 def read_abouts(tables: Sequence[Mapping[str, Any]]) -> dict[str, About]:

@@ -3,24 +3,27 @@
 import html
 import math
 from collections.abc import Sequence
-from itertools import groupby, islice
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import attrs
 
 from actorsim.experiment.results.estimate import Estimate, plus_minus
 from actorsim.experiment.results.point import Point, format_value
-from actorsim.experiment.results.selection import by_node, everyday, matching
-from actorsim.text import align, format_number, format_percent, printable
+from actorsim.experiment.results.selection import MOST_NODES, by_node, shown
+from actorsim.experiment.results.twins import twins
+from actorsim.stats.questions import Name
+from actorsim.text import align, format_number, format_percent, printable, some
 
 if TYPE_CHECKING:
     from actorsim.experiment.results.result import Result
 
-_MOST_NODES = 30
+_MOST_POINTS = 20
+
 
 
 @attrs.frozen
-class _Block:
+class Block:
     """A caption, and a table whose first row names the columns."""
 
     caption: str
@@ -47,7 +50,7 @@ def format_warning(warning: str) -> str:
 def as_html(result: "Result") -> str:
     """Lay a result out for a notebook."""
     parts = []
-    for block in [*_blocks(result), *(_Block(f"warning: {text}") for text in result.warnings)]:
+    for block in [*_blocks(result), *(Block(f"warning: {text}") for text in result.warnings)]:
         parts.append(f"<p>{'<br>'.join(map(html.escape, block.caption.splitlines()))}</p>")
         if block.rows:
             sides = ["right" if side == ">" else "left" for side in block.sides]
@@ -86,30 +89,50 @@ def describe_run(result: "Result") -> str:
         automatic = " (automatic)" if point.pilot else ""
         parts.append(f"warm-up {span([each.warmup for each in result.points])}{automatic}")
     parts.append(f"seed {settings.seed}")
+    if settings.pooled:
+        parts.append("pooled")
     if settings.batches or point.replications > 1:
         parts.append(f"{format_percent(settings.confidence)} confidence intervals")
     return ", ".join(parts)
 
 
-def _blocks(result: "Result") -> list[_Block]:
-    blocks = [_Block("\n".join(filter(None, [result.title, describe_run(result)])))]
+def _blocks(result: "Result") -> list[Block]:
+    blocks = [Block("\n".join(filter(None, [result.title, describe_run(result)])))]
     if result.settings.sweep:
         names = result.headline
         blocks += [_by_point(result, names), *_comparisons(result)]
-        shown = [(name, point[name]) for point in result.points for name in names if name in point]
+        figures = [(name, each[name]) for each in result.points for name in names if name in each]
     else:
-        tables, shown = _by_node(result.points[0])
+        tables, figures = _by_node(result.points[0])
         blocks += tables
-    notes = []
-    if any(estimate.exact is not None for _, estimate in shown):
-        notes.append("theory: the exact steady-state value.")
-    if any(estimate.disagrees for _, estimate in shown):
-        notes.append("!: further from it than chance explains.")
-    if any(name.endswith((".p50", ".p95")) and _is_too_sharp(each) for name, each in shown):
-        notes.append("A percentile may be up to 1% off beyond its interval.")
+    return [*blocks, *notes(result, figures)]
+
+
+def notes(result: "Result", figures: Sequence[tuple[str, Estimate]]) -> list[Block]:
+    """Return what has to be said beneath a table with these figures."""
+    lines = []
+    if any(estimate.exact is not None for _, estimate in figures):
+        lines.append("theory: the exact steady-state value.")
+    if any(estimate.disagrees for _, estimate in figures):
+        lines.append("!: further from it than chance explains.")
+    if any(Name.of(name).percent and _is_too_sharp(each) for name, each in figures):
+        lines.append("A percentile may be up to 1% off beyond its interval.")
     if result.settings.batches:
-        notes.append("Counts and maxima are per batch.")
-    return [*blocks, _Block("\n".join(notes))] if notes else blocks
+        lines.append("Counts and maxima are per batch.")
+    lines += pooled_note(result, [name for name, _ in figures])
+    return [Block("\n".join(lines))] if lines else []
+
+
+def pooled_note(result: "Result", names: Sequence[str]) -> list[str]:
+    """Name the pooled figures that lie outside the intervals of those shown."""
+    far = [
+        f"{name} is {value}" + (f" at {point.label}" if point.label else "")
+        for point in result.points[:_MOST_POINTS]
+        for name, value in twins(point, [x for x in dict.fromkeys(names) if x in point]).items()
+    ]
+    noun = "batches" if result.settings.batches else "replications"
+    line = f"These are means of the {noun}' own figures. Over all customers together (--pooled),"
+    return [f"{line}\n{some(far, 20)}."] if far else []
 
 
 def _is_too_sharp(percentile: Estimate) -> bool:
@@ -117,24 +140,23 @@ def _is_too_sharp(percentile: Estimate) -> bool:
     return percentile.half_width < 0.008 * abs(percentile.mean)
 
 
-def _by_node(point: Point) -> tuple[list[_Block], list[tuple[str, Estimate]]]:
-    patterns = point.settings.metrics
-    names = matching(patterns, point.metrics) if patterns else point.metrics
-    groups = by_node(point, names)
-    labels, shown = [["node", "metric"]], []
-    most = len(groups) if patterns else _MOST_NODES
-    for node, rests in islice(groups.items(), most):
-        for place, rest in enumerate(rests if patterns else everyday(point, node, rests)):
-            labels.append(["" if place else node, rest])
-            shown.append((rest, point[f"{node}.{rest}"]))
-    if not shown:
-        return [_Block("There are no figures to show.")], []
-    columns, sides = _estimate_columns("mean", [estimate for _, estimate in shown])
+def _by_node(point: Point) -> tuple[list[Block], list[tuple[str, Estimate]]]:
+    names = shown(point)
+    labels = [["", name] for name in names if name in point.enquiry.measures]
+    figures = [(name, point[name]) for _, name in labels]
+    for node, rests in by_node(point, names).items():
+        labels += [["" if place else node, rest] for place, rest in enumerate(rests)]
+        figures += [(f"{node}.{rest}", point[f"{node}.{rest}"]) for rest in rests]
+    if not figures:
+        return [Block("There are no figures to show.")], []
+    columns, sides = _estimate_columns("mean", [estimate for _, estimate in figures])
+    labels.insert(0, ["node", "metric"])
     rows = [[*label, *cells] for label, *cells in zip(labels, *columns, strict=True)]
-    blocks = [_Block("", rows, f"<<{sides}")]
-    if len(groups) > most:
-        blocks.append(_Block(f'{len(groups) - most:,} more nodes. Choose with --metric "NODE.*".'))
-    return blocks, shown
+    blocks = [Block("", rows, f"<<{sides}")]
+    more = 0 if point.settings.metrics else len(by_node(point, point.metrics)) - MOST_NODES
+    if more > 0:
+        blocks.append(Block(f'{more:,} more nodes. Choose with --metric "NODE.*".'))
+    return blocks, figures
 
 
 def _estimate_columns(title: str, estimates: Sequence[Estimate]) -> tuple[list[list[str]], str]:
@@ -146,6 +168,9 @@ def _estimate_columns(title: str, estimates: Sequence[Estimate]) -> tuple[list[l
     if any(estimate.exact is not None for estimate in estimates):
         columns.append(["theory", *map(_theory, estimates)])
         sides += "<"
+    if any(estimate.ends for estimate in estimates):
+        columns.append(["interval", *(estimate.ends for estimate in estimates)])
+        sides += "<"
     return columns, sides
 
 
@@ -155,7 +180,7 @@ def _theory(estimate: Estimate) -> str:
     return format_number(estimate.exact, 6) + " !" * estimate.disagrees
 
 
-def _by_point(result: "Result", names: Sequence[str]) -> _Block:
+def _by_point(result: "Result", names: Sequence[str]) -> Block:
     points = result.points
     columns = [
         [name, *(format_value(point.swept[name]) for point in points)] for name in points[0].swept
@@ -167,10 +192,10 @@ def _by_point(result: "Result", names: Sequence[str]) -> _Block:
         columns.append([name, *("-" if each is None else str(each) for each in estimates)])
         if any(each is not None and each.exact is not None for each in estimates):
             columns.append(["theory", *("" if e is None else _theory(e) for e in estimates)])
-    return _Block("", list(zip(*columns, strict=True)), ">" * len(columns))
+    return Block("", list(zip(*columns, strict=True)), ">" * len(columns))
 
 
-def _comparisons(result: "Result") -> list[_Block]:
+def _comparisons(result: "Result") -> list[Block]:
     comparisons = result.comparisons
     if not comparisons:
         return []
@@ -184,4 +209,4 @@ def _comparisons(result: "Result") -> list[_Block]:
     if any(not math.isnan(comparison.difference.half_width) for comparison in comparisons):
         confidence = format_percent(result.settings.confidence)
         caption += f" (paired; {confidence} confidence for all differences together)"
-    return [_Block(f"{caption}:", rows, "<<<")]
+    return [Block(f"{caption}:", rows, "<<<")]

@@ -27,6 +27,7 @@ def line_of_chunk(key: str, chunk: Chunk) -> bytes:
                 "trend": plain_course(extras.trend),
                 "series": plain_course(extras.series),
                 "histograms": extras.histograms,
+                "samples": {name: list(map(_text, each)) for name, each in extras.samples.items()},
             }
             for number, extras in chunk.extras.items()
         },
@@ -55,6 +56,10 @@ def chunk_from_line(line: bytes) -> tuple[str, Chunk] | None:
                 {
                     name: [(value, count) for value, count in rows]
                     for name, rows in table["histograms"].items()
+                },
+                {
+                    name: [_numbers(text).reshape(-1, 2) for text in texts]
+                    for name, texts in table.get("samples", {}).items()
                 },
             )
             for number, table in entry["extras"].items()

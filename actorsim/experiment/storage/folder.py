@@ -18,6 +18,7 @@ from actorsim.experiment.storage.codec import FORMAT, chunk_from_line, line_of_c
 from actorsim.experiment.storage.identity import identify
 from actorsim.experiment.storage.released import released_digest
 from actorsim.experiment.workers.worker import versions
+from actorsim.stats.questions import HIDDEN
 from actorsim.files import StrPath, try_lock, write_atomically
 
 HEADER = "experiment.json"
@@ -206,6 +207,8 @@ def _agree(stored: Chunk, again: Chunk) -> bool:
     ours, theirs = (dict(zip(x.debuts, x.values, strict=True)) for x in (again, stored))
     for name in ours.keys() ^ theirs.keys():
         row = ours[name] if name in ours else theirs[name]
+        if name.endswith(HIDDEN):  # An earlier release did not keep them.
+            continue
         if (np.nan_to_num(row) != name.endswith(".share[0]")).any() and not np.isnan(row).all():
             return False
     return all(

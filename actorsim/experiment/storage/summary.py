@@ -6,6 +6,7 @@ from typing import Any
 from actorsim.errors import InputError
 from actorsim.experiment.pilot import Pilot
 from actorsim.experiment.results.columns import Chunk, merge
+from actorsim.experiment.results.enquiry import Enquiry
 from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.result import Result
 from actorsim.experiment.results.shape import Shape, guess_abouts, read_abouts
@@ -43,6 +44,7 @@ def _plain_point(point: Point, common: Settings) -> dict[str, Any]:
         "edges": point.shape.edges,
         "groups": plain(point.shape.groups),
         "about": point.shape.plain_abouts(),
+        "possible": point.shape.possible,
         "pilot": pilot
         and {
             "runs": pilot.runs,
@@ -68,7 +70,7 @@ def load(path: StrPath) -> Result:
     chunks = read_log(folder)[0] if (folder / LOG).is_file() else {}
     try:
         points = [
-            _point(table, summary["settings"], chunks.get(f"point {number}", []))
+            _point(table, summary, chunks.get(f"point {number}", []))
             for number, table in enumerate(summary["points"], 1)
         ]
         settings = Settings.read(summary["settings"])
@@ -79,7 +81,7 @@ def load(path: StrPath) -> Result:
         raise InputError(f"the results in {folder} are damaged. {again}") from None
 
 
-def _point(table: dict[str, Any], common: dict[str, Any], chunks: list[Chunk]) -> Point:
+def _point(table: dict[str, Any], summary: dict[str, Any], chunks: list[Chunk]) -> Point:
     parts, reached, end = [], 1, table["replications"] + 1
     for chunk in sorted(chunks, key=lambda chunk: chunk.first):
         if chunk.first <= reached < min(chunk.end, end):
@@ -89,11 +91,14 @@ def _point(table: dict[str, Any], common: dict[str, Any], chunks: list[Chunk]) -
         raise ValueError
     pilot, chunk, nodes = table["pilot"], merge(parts), table["nodes"]
     abouts = read_abouts(table["about"]) if "about" in table else guess_abouts(nodes, chunk.debuts)
+    edges = [(sender, port, receiver) for sender, port, receiver in table["edges"]]
+    settings = Settings.read({**summary["settings"], **table["settings"]})
     return Point(
         parameters=table["parameters"],
         swept=table["swept"],
-        settings=Settings.read({**common, **table["settings"]}),
-        shape=Shape(nodes, [(a, b, c) for a, b, c in table["edges"]], table["groups"], abouts),
+        settings=settings,
+        shape=Shape(nodes, edges, table["groups"], abouts, table.get("possible", {})),
+        enquiry=Enquiry.read(settings, table["parameters"], summary["time_unit"], len(nodes)),
         pilot=pilot and Pilot(**{**pilot, "course": course_from(pilot["course"])}),
         chunk=chunk,
         exact={name: float(value) for name, value in table["exact"].items()},

@@ -1,13 +1,14 @@
 """One point's replications, taken in order of number however they arrive."""
 
-import math
 from collections.abc import Callable
 
 from actorsim.errors import SimulationError
 from actorsim.experiment.replication import Outcome, Task
-from actorsim.experiment.results.columns import Chunk, Rows, is_share, merge
-from actorsim.experiment.results.estimate import unknown_metric
-from actorsim.stats.stopping import StoppingRule
+from actorsim.experiment.results.columns import Chunk, Rows, merge
+from actorsim.experiment.results.pooled import in_sections
+from actorsim.experiment.workers.goals import Goals
+
+_MOST_UNJOINED = 500  # replications whose samples are kept apart
 
 
 class PointRun:
@@ -40,17 +41,13 @@ class PointRun:
         self._parts: list[Chunk] = []
         self._early: list[Outcome] = []
         self._unclaimed = 1
-        self._repeated = 0
-        goals = settings.precision if numbers is None else {}
-        self._rules = {
-            name: StoppingRule(goal, settings.confidence) for name, goal in goals.items()
-        }
-        self._absent: dict[str, float] = {}  # what a replication without the metric counts as
+        self._repeated = self._unjoined = 0
+        self._goals = Goals(task) if settings.precision and numbers is None else None
 
     @property
     def precise(self) -> bool:
         """Whether every precision holds now."""
-        return all(rule.streak for rule in self._rules.values())
+        return self._goals is None or self._goals.hold
 
     @property
     def _next(self) -> int:
@@ -62,12 +59,11 @@ class PointRun:
         settings = self.task.settings
         if self.finished:
             return self.count
-        if not self._rules:
+        if self._goals is None:
             return len(self._numbers)
         if self.count < settings.least:
             return settings.least
-        more = max(1, *(rule.needed() for rule in self._rules.values()))
-        return min(settings.most, self.count + more)
+        return min(settings.most, self.count + self._goals.needed(self.count))
 
     def offer(self, size: int, slack: int = 0) -> range:
         """Return up to `size` numbers that nobody has taken, to be passed to `claim`.
@@ -76,7 +72,7 @@ class PointRun:
         """
         start = max(self._unclaimed, self._next)
         stop = self._numbers.stop
-        if self._rules:
+        if self._goals is not None:
             likely = min(self.wanted(), max(2 * self.count, self.task.settings.least))
             stop = min(stop, likely + 1 + slack)
         for outcome in self._early:
@@ -123,39 +119,22 @@ class PointRun:
         """Return all the replications that count."""
         if not self._parts:
             return Rows(self._numbers.start).chunk()
-        self._parts, self._repeated = [merge(self._parts)], 0
+        whole = merge(self._parts)
+        self._parts = [in_sections(whole) if self.task.settings.pooled and self._raises else whole]
+        self._repeated = self._unjoined = 0
         return self._parts[0]
 
     def _accept(self, chunk: Chunk) -> None:
         if self.count == 0 and self._inspect is not None:
             self._inspect(chunk.part(1, 2))
-        if self._rules:
-            chunk = chunk.part(chunk.first, self._follow(chunk))
+        if self._goals is not None and (last := self._goals.follow(self._parts, chunk)):
+            chunk, self.finished = chunk.part(chunk.first, last + 1), True
         self._parts.append(chunk)
         # Each chunk has its own copy of the names, and a name takes the room of twenty values.
         self._repeated += len(chunk.debuts)
-        if 40 * self._repeated > self._parts[0].values.size + 1_000_000:
+        self._unjoined += len(chunk.extras) * self.task.settings.pooled
+        crowded = self._unjoined > _MOST_UNJOINED
+        if crowded or 40 * self._repeated > self._parts[0].values.size + 1_000_000:
             self.whole()
         self.count += len(chunk.fingerprints)
         self.finished |= self._next >= self._numbers.stop
-
-    def _follow(self, chunk: Chunk) -> int:
-        """Feed the stopping rules, and return the first number that is not needed."""
-        least = self.task.settings.least
-        rows = {name: row for row, name in enumerate(chunk.debuts) if name in self._rules}
-        columns = {name: chunk.values[row].tolist() for name, row in rows.items()}
-        for place, number in enumerate(range(chunk.first, chunk.end)):
-            for name, rule in self._rules.items():
-                if name not in self._absent and chunk.debuts.get(name, math.inf) <= place:
-                    counted = name in chunk.counts or is_share(name)
-                    self._absent[name] = 0.0 if counted else math.nan
-                    for _ in range(number - 1):
-                        rule.add(self._absent[name])
-                if name in self._absent:
-                    rule.add(columns[name][place] if name in columns else self._absent[name])
-                elif number >= max(least, 100) or number == self.task.settings.most:
-                    raise unknown_metric(name, list(chunk.debuts))
-            if number >= least and all(rule.met for rule in self._rules.values()):
-                self.finished = True
-                return number + 1
-        return chunk.end
