@@ -22,6 +22,7 @@ from actorsim.text import quoted
 
 _ON_REQUEST = (".min", ".sd", ".sum", ".count")
 _USUAL_QUANTILES = (".p50", ".p95")
+_SHOWN_QUANTILES = ("*.wait", "*.lifetime")
 _MOST_NODE_PERIODS = 20_000  # beyond this, only the figures that are named are kept by period
 
 
@@ -43,7 +44,7 @@ class Enquiry:
         named = [*settings.metrics, *settings.precision]
         named += [figure for formula in measures.values() for figure in formula.figures]
         asked: set[Question] = set()
-        aliases, sampled = {}, {"*"} if settings.pooled else {"*.wait"}
+        aliases, sampled = {}, {"*"} if settings.pooled else set(_SHOWN_QUANTILES)
         for text in named:
             name = Name.of(text)
             try:

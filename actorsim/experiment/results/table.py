@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from actorsim.experiment.results import answer
 from actorsim.experiment.results.estimate import Estimate, plus_minus
 from actorsim.experiment.results.point import Point, format_value
 from actorsim.experiment.results.selection import MOST_NODES, by_node, shown
 from actorsim.experiment.results.twins import twins
 from actorsim.stats.questions import Name
-from actorsim.text import align, format_number, format_percent, printable, some
+from actorsim.text import align, format_number, format_percent, printable, some, width
 
 if TYPE_CHECKING:
     from actorsim.experiment.results.result import Result
@@ -23,7 +24,7 @@ _MOST_POINTS = 20
 
 
 @attrs.frozen
-class Block:
+class _Block:
     """A caption, and a table whose first row names the columns."""
 
     caption: str
@@ -33,13 +34,43 @@ class Block:
 
 def as_text(result: "Result", *, warnings: bool = True) -> str:
     """Lay a result out for a terminal."""
-    parts = []
-    for block in _blocks(result):
-        caption = "\n".join(map(printable, block.caption.split("\n")))
-        parts.append("\n".join(filter(None, [caption, align(block.rows, block.sides)])))
+    parts = list(map(_text, _blocks(result)))
     if warnings and result.warnings:
         parts.append("\n".join(map(format_warning, result.warnings)))
     return "\n\n".join(parts)
+
+
+def as_answer(result: "Result", columns: int) -> str:
+    """Lay out the short answer, for a person at a terminal of this width."""
+    if result.settings.sweep:  # Its table is short already.
+        return as_text(result, warnings=False)
+    point = result.points[0]
+    lines = answer.lines(point, result.time_unit)
+    names = [name for line in lines for name in line.metrics]
+    blocks = [_heading(result), _Block("", [[line.label, line.text] for line in lines], "<<")]
+    if point.settings.metrics:
+        tables, figures = _by_node(point)
+        blocks += [*tables, *_notes(result, [*((name, point[name]) for name in names), *figures])]
+    else:
+        for most in range(6, 1, -1):
+            nodes = answer.node_table(point, most)
+            table = _Block("", nodes.rows, "<" + ">" * (most + 1))
+            if max(map(width, _text(table).splitlines()), default=0) <= columns:
+                break
+        figures = [(name, point[name]) for name in (*names, *nodes.metrics)]
+        more = f"{nodes.left_out:,} more nodes. " if nodes.left_out else ""
+        last = f'{more}More figures: --metric "NODE.*", --metric "*.wait*" or --report FILE.'
+        blocks += [table, *_notes(result, figures, last)]
+    return "\n\n".join(filter(None, map(_text, blocks)))
+
+
+def _text(block: _Block) -> str:
+    caption = "\n".join(map(printable, block.caption.split("\n")))
+    return "\n".join(filter(None, [caption, align(block.rows, block.sides)]))
+
+
+def _heading(result: "Result") -> _Block:
+    return _Block("\n".join(filter(None, [result.title, describe_run(result)])))
 
 
 def format_warning(warning: str) -> str:
@@ -50,7 +81,7 @@ def format_warning(warning: str) -> str:
 def as_html(result: "Result") -> str:
     """Lay a result out for a notebook."""
     parts = []
-    for block in [*_blocks(result), *(Block(f"warning: {text}") for text in result.warnings)]:
+    for block in [*_blocks(result), *(_Block(f"warning: {text}") for text in result.warnings)]:
         parts.append(f"<p>{'<br>'.join(map(html.escape, block.caption.splitlines()))}</p>")
         if block.rows:
             sides = ["right" if side == ">" else "left" for side in block.sides]
@@ -96,8 +127,8 @@ def describe_run(result: "Result") -> str:
     return ", ".join(parts)
 
 
-def _blocks(result: "Result") -> list[Block]:
-    blocks = [Block("\n".join(filter(None, [result.title, describe_run(result)])))]
+def _blocks(result: "Result") -> list[_Block]:
+    blocks = [_heading(result)]
     if result.settings.sweep:
         names = result.headline
         blocks += [_by_point(result, names), *_comparisons(result)]
@@ -105,10 +136,10 @@ def _blocks(result: "Result") -> list[Block]:
     else:
         tables, figures = _by_node(result.points[0])
         blocks += tables
-    return [*blocks, *notes(result, figures)]
+    return [*blocks, *_notes(result, figures)]
 
 
-def notes(result: "Result", figures: Sequence[tuple[str, Estimate]]) -> list[Block]:
+def _notes(result: "Result", figures: Sequence[tuple[str, Estimate]], *more: str) -> list[_Block]:
     """Return what has to be said beneath a table with these figures."""
     lines = []
     if any(estimate.exact is not None for _, estimate in figures):
@@ -119,8 +150,8 @@ def notes(result: "Result", figures: Sequence[tuple[str, Estimate]]) -> list[Blo
         lines.append("A percentile may be up to 1% off beyond its interval.")
     if result.settings.batches:
         lines.append("Counts and maxima are per batch.")
-    lines += pooled_note(result, [name for name, _ in figures])
-    return [Block("\n".join(lines))] if lines else []
+    lines += [*pooled_note(result, [name for name, _ in figures]), *more]
+    return [_Block("\n".join(lines))] if lines else []
 
 
 def pooled_note(result: "Result", names: Sequence[str]) -> list[str]:
@@ -140,7 +171,7 @@ def _is_too_sharp(percentile: Estimate) -> bool:
     return percentile.half_width < 0.008 * abs(percentile.mean)
 
 
-def _by_node(point: Point) -> tuple[list[Block], list[tuple[str, Estimate]]]:
+def _by_node(point: Point) -> tuple[list[_Block], list[tuple[str, Estimate]]]:
     names = shown(point)
     labels = [["", name] for name in names if name in point.enquiry.measures]
     figures = [(name, point[name]) for _, name in labels]
@@ -148,14 +179,14 @@ def _by_node(point: Point) -> tuple[list[Block], list[tuple[str, Estimate]]]:
         labels += [["" if place else node, rest] for place, rest in enumerate(rests)]
         figures += [(f"{node}.{rest}", point[f"{node}.{rest}"]) for rest in rests]
     if not figures:
-        return [Block("There are no figures to show.")], []
+        return [_Block("There are no figures to show.")], []
     columns, sides = _estimate_columns("mean", [estimate for _, estimate in figures])
     labels.insert(0, ["node", "metric"])
     rows = [[*label, *cells] for label, *cells in zip(labels, *columns, strict=True)]
-    blocks = [Block("", rows, f"<<{sides}")]
+    blocks = [_Block("", rows, f"<<{sides}")]
     more = 0 if point.settings.metrics else len(by_node(point, point.metrics)) - MOST_NODES
     if more > 0:
-        blocks.append(Block(f'{more:,} more nodes. Choose with --metric "NODE.*".'))
+        blocks.append(_Block(f'{more:,} more nodes. Choose with --metric "NODE.*".'))
     return blocks, figures
 
 
@@ -180,7 +211,7 @@ def _theory(estimate: Estimate) -> str:
     return format_number(estimate.exact, 6) + " !" * estimate.disagrees
 
 
-def _by_point(result: "Result", names: Sequence[str]) -> Block:
+def _by_point(result: "Result", names: Sequence[str]) -> _Block:
     points = result.points
     columns = [
         [name, *(format_value(point.swept[name]) for point in points)] for name in points[0].swept
@@ -192,10 +223,10 @@ def _by_point(result: "Result", names: Sequence[str]) -> Block:
         columns.append([name, *("-" if each is None else str(each) for each in estimates)])
         if any(each is not None and each.exact is not None for each in estimates):
             columns.append(["theory", *("" if e is None else _theory(e) for e in estimates)])
-    return Block("", list(zip(*columns, strict=True)), ">" * len(columns))
+    return _Block("", list(zip(*columns, strict=True)), ">" * len(columns))
 
 
-def _comparisons(result: "Result") -> list[Block]:
+def _comparisons(result: "Result") -> list[_Block]:
     comparisons = result.comparisons
     if not comparisons:
         return []
@@ -209,4 +240,4 @@ def _comparisons(result: "Result") -> list[Block]:
     if any(not math.isnan(comparison.difference.half_width) for comparison in comparisons):
         confidence = format_percent(result.settings.confidence)
         caption += f" (paired; {confidence} confidence for all differences together)"
-    return [Block(f"{caption}:", rows, "<<<")]
+    return [_Block(f"{caption}:", rows, "<<<")]
