@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shlex
+import shutil
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -72,7 +73,7 @@ def command(
     Options overrule the scenario's [run] table.
     """
     from actorsim.experiment import run
-    from actorsim.experiment.results.table import as_text, format_warning
+    from actorsim.experiment.results.table import format_warning
 
     if record_node and records is None:
         raise InputError("--record-node needs --records FILE.csv or FILE.parquet")
@@ -100,7 +101,7 @@ def command(
             **settings,
         )
     try:
-        print(result.to_json() if as_json else as_text(result, warnings=False), flush=True)
+        print(result.to_json() if as_json else _table(result, "metrics" in settings), flush=True)
     finally:  # also when the reader of stdout has left
         for warning in result.warnings:
             say(format_warning(warning))
@@ -137,3 +138,12 @@ def _animating_failure(
                 _animate(path, scenario, settings, error)
                 error.add_note(f"{path} plays the replication that failed.")
         raise
+
+
+def _table(result: "Result", chosen: bool) -> str:
+    """Give a person the short answer. A script, or whoever chose metrics, gets the long table."""
+    from actorsim.experiment.results.table import as_answer, as_text
+
+    if chosen or not sys.stdout.isatty():
+        return as_text(result, warnings=False)
+    return as_answer(result, shutil.get_terminal_size().columns)

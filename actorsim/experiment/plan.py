@@ -78,7 +78,9 @@ class Design:
     def _unknown(self, name: str, asked: str, known: list[str]) -> InputError:
         if asked not in self.enquiry.measures:
             return unknown_metric(name, known)
-        advice = suggest(name, [f"{name}.mean"] if f"{name}.mean" in known else [*self.parameters, *known])
+        advice = suggest(
+            name, [f"{name}.mean"] if f"{name}.mean" in known else [*self.parameters, *known]
+        )
         return InputError(f'[measures] {asked}: there is no parameter or metric "{name}". {advice}')
 
 

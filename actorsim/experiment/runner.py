@@ -110,7 +110,10 @@ def _tracer(trace: Any, plan: Plan) -> "Tracer":
 def _tasks(plan: Plan, details: bool) -> list[Task]:
     size = sum(len(design.blueprint.nodes) + 10 for design in plan.designs)
     detailed = max(1, min(20, 4000 // size)) if details else 0
-    return [Task(each.blueprint, each.settings, enquiry=each.enquiry, detailed=detailed) for each in plan.designs]
+    return [
+        Task(each.blueprint, each.settings, enquiry=each.enquiry, detailed=detailed)
+        for each in plan.designs
+    ]
 
 
 def _folder(path: StrPath, plan: Plan) -> contextlib.AbstractContextManager["ResultFolder"]:

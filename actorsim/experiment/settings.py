@@ -197,7 +197,9 @@ def _measures(value: object, name: str) -> dict[str, str]:
         if not (isinstance(key, str) and key.isidentifier()):
             raise _refuse("the name of a measure", "one word, such as total_cost", key)
         if not isinstance(formula, str) and not math.isfinite(_real(formula)):
-            raise _refuse(f"the measure {key}", 'a formula in quotes, such as "20 * staff"', formula)
+            raise _refuse(
+                f"the measure {key}", 'a formula in quotes, such as "20 * staff"', formula
+            )
     return {key: str(formula).strip() for key, formula in value.items()}
 
 

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from actorsim.report.diagram import draw
     from actorsim.report.node_plots import plot_histogram, plot_level, plot_shares
     from actorsim.report.page import to_html, write
+    from actorsim.report.period_plots import plot_periods
     from actorsim.report.sweep_plots import plot_heat_map, plot_sweep
     from actorsim.report.trust_plots import plot_convergence, plot_warmup
 
@@ -16,6 +17,7 @@ __all__ = [
     "plot_heat_map",
     "plot_histogram",
     "plot_level",
+    "plot_periods",
     "plot_shares",
     "plot_sweep",
     "plot_warmup",
@@ -24,7 +26,7 @@ __all__ = [
 ]
 
 # Loaded on first use, the diagram first: it alone needs no Matplotlib, which is slow to import.
-_MODULES = ("diagram", "node_plots", "trust_plots", "sweep_plots", "page")
+_MODULES = ("diagram", "node_plots", "trust_plots", "sweep_plots", "period_plots", "page")
 
 if not TYPE_CHECKING:
 

@@ -43,6 +43,11 @@ class Cell:
         )
 
     @property
+    def ends(self) -> str:
+        """The interval's ends, where the half-width alone would mislead."""
+        return f"({self.estimate.ends})" if self.estimate and self.estimate.ends else ""
+
+    @property
     def theory(self) -> str:
         """The exact value, if there is one."""
         exact = self.estimate.exact if self.estimate else None
@@ -79,8 +84,6 @@ class Bottleneck:
     busy: str
     rivals: Sequence[str]
     """Those that the replications can't tell from it."""
-    longest_wait: Cell | None
-    """The longest mean wait, if it is at another node."""
 
 
 def bottleneck(result: Result, point: Point) -> Bottleneck | None:
@@ -99,10 +102,4 @@ def bottleneck(result: Result, point: Point) -> Bottleneck | None:
         )
         return lead.mean < 0.01 if math.isnan(lead.half_width) else lead.low <= 0
 
-    names = (f"{each}.wait.mean" for each in point.shape.nodes)
-    waits = {name: mean for name in names if name in point and (mean := point[name].mean) > 0}
-    worst = max(waits, key=waits.__getitem__, default=None)
-    elsewhere = None
-    if worst is not None and worst != f"{node}.wait.mean":
-        elsewhere = cell(result, result.points.index(point), worst)
-    return Bottleneck(node, percent(loads[node]), list(filter(is_close, others)), elsewhere)
+    return Bottleneck(node, percent(loads[node]), list(filter(is_close, others)))

@@ -53,7 +53,9 @@ class Section:
 def sections(result: Result, point: Point) -> list[Section]:
     """Return a section for each box of the diagram that has figures."""
     place, loads = result.points.index(point), utilisations(point)
-    metrics = by_node(point, (name for name in point if not is_share(name)))
+    periodic = tuple(point.enquiry.questions.labels)  # Those have their own plots.
+    kept = (name for name in point if not is_share(name) and not name.endswith(periodic))
+    metrics = by_node(point, kept)
     boxes = [box for box in fold(point.shape).leaves() if any(n in metrics for n in box.nodes)]
     room = min(_MOST_ROWS_OF_A_NODE, _MOST_ROWS // max(1, len(boxes)))
     details = point.details or Details(np.empty(0), {}, {})

@@ -10,14 +10,17 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from actorsim.experiment.results import answer
 from actorsim.experiment.results.point import Point, format_value, label_of
 from actorsim.experiment.results.result import Result
-from actorsim.experiment.results.table import describe_run
+from actorsim.experiment.results.selection import shown
+from actorsim.experiment.results.table import describe_run, pooled_note
 from actorsim.files import StrPath, check_writable, write_atomically
 from actorsim.report import figures
 from actorsim.report.canvas import inline
 from actorsim.report.diagram import measured
 from actorsim.report.nodes import sections
+from actorsim.report.period_plots import plot_periods, worth_a_plot
 from actorsim.report.picture import as_svg
 from actorsim.report.subject import point_or_baseline
 from actorsim.report.sweep_plots import plot_heat_map, plot_sweep, varied
@@ -66,6 +69,7 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         summary=describe_run(result),
         noun=run_noun(point),
         confidence=format_percent(point.settings.confidence),
+        **_answer(result, point),
         headlines=figures.headlines(result),
         bottleneck=figures.bottleneck(result, point),
         outline=outline,
@@ -77,6 +81,18 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         **_sweep(result),
         **_origin(result),
     )
+
+
+def _answer(result: Result, point: Point) -> dict[str, Any]:
+    lines, nodes = answer.lines(point, result.time_unit), answer.node_table(point)
+    names = [*result.headline, *(name for line in lines for name in line.metrics), *shown(point)]
+    return {
+        "answers": lines,
+        "node_table": nodes,
+        "pooled_note": " ".join(pooled_note(result, [point], names)).replace("\n", " "),
+        "by_period": worth_a_plot(point),
+        "plot_periods": plot_periods,
+    }
 
 
 def _trust(result: Result, point: Point) -> dict[str, Any]:
@@ -91,8 +107,8 @@ def _trust(result: Result, point: Point) -> dict[str, Any]:
 
 def _sweep(result: Result) -> dict[str, Any]:
     metrics = result.headline[: figures.MOST_HEADLINES]
-    shown = result.points[:_MOST_POINTS]
-    listed = set(shown)
+    points = result.points[:_MOST_POINTS]
+    listed = set(points)
     return {
         "parameters": list(varied(result)),
         "metrics": metrics,
@@ -100,7 +116,7 @@ def _sweep(result: Result) -> dict[str, Any]:
         "plot_heat_map": plot_heat_map,
         "rows": [
             (point, [figures.cell(result, place, metric) for metric in metrics])
-            for place, point in enumerate(shown)
+            for place, point in enumerate(points)
         ],
         "comparisons": {(c.point, c.metric): c for c in result.comparisons if c.point in listed},
     }
@@ -126,7 +142,10 @@ def _origin(result: Result) -> dict[str, Any]:
     settings = {
         name: json.dumps(value, ensure_ascii=False)
         for name, value in result.settings.plain().items()
-        if value and name != "seed" and (name != "baseline" or result.settings.sweep)
+        if value
+        and name != "seed"
+        and (name != "baseline" or result.settings.sweep)
+        and value != "adjusted"
     }
     return {
         "lines": re.split(r"\r\n?|\n", text[:_MOST_LETTERS].rstrip().replace("\t", "    ")),

@@ -57,7 +57,7 @@ def plot_sweep(
         axes.errorbar(
             places + aside,
             [each.mean if math.isfinite(each.mean) else math.nan for each in line],
-            [each.half_width if math.isfinite(each.half_width) else math.nan for each in line],
+            np.array([_reach(each) for each in line]).T,
             color=COLOURS[turn],
             marker="" if dense else "o",
             markersize=4,
@@ -166,6 +166,12 @@ class _Slice:
         self.estimates: list[list[Estimate]] = [
             [cells.get((row, column), _NOTHING) for column in self.columns] for row in self.rows
         ]
+
+
+def _reach(estimate: Estimate) -> tuple[float, float]:
+    if not math.isfinite(estimate.half_width):
+        return math.nan, math.nan
+    return estimate.mean - estimate.low, estimate.high - estimate.mean
 
 
 def _numbers(values: Sequence[str]) -> list[float]:

@@ -68,7 +68,7 @@ def plot_warmup(result: Result, level: str | None = None, *, point: Point | None
 def plot_convergence(result: Result, metric: str, *, point: Point | None = None) -> Figure:
     """Plot the estimate of a metric, and its interval, as replications are added."""
     point = choose_point(result, point)
-    column, final = point.metrics.column(metric), point[metric]
+    column, final = point.metrics.terms(metric), point[metric]
     confidence = point.settings.confidence
     figure, axes = new_plot(
         f"Interval of {metric}",
@@ -79,22 +79,21 @@ def plot_convergence(result: Result, metric: str, *, point: Point | None = None)
         say_instead(axes, "too few observations for an interval")
         return figure
     counts = np.unique(np.geomspace(2, len(column), 80).round().astype(int))
-    steps = [Estimate.of(column[:count], confidence) for count in counts]
-    means, reach = np.array([(step.mean, step.half_width) for step in steps]).T
+    bounds = point.metrics.bounds(metric)
+    steps = [Estimate.of(column[:count], confidence, bounds) for count in counts]
+    means, lows, highs = np.array([(step.mean, step.low, step.high) for step in steps]).T
     axes.plot(counts, means, color=BLUE, marker="o" * (len(counts) < 6), label="estimate")
     label = f"{format_percent(confidence)} interval"
     band = counts if len(counts) > 1 else np.array([1.9, 2.1])
-    axes.fill_between(
-        band, means - reach, means + reach, color=BLUE, alpha=0.18, linewidth=0, label=label
-    )
+    axes.fill_between(band, lows, highs, color=BLUE, alpha=0.18, linewidth=0, label=label)
     marks = [final.low, final.high]
     if final.exact is not None:
         axes.axhline(final.exact, color=INK, linewidth=1, dashes=(4, 2), label="theory")
         marks.append(final.exact)
     # The first few intervals are so wide that they would leave no room to see the others.
     later = counts >= min(5, len(column) // 2 + 1)
-    low = np.nanmin([*(means - reach)[later], *means, *marks])
-    high = np.nanmax([*(means + reach)[later], *means, *marks])
+    low = np.nanmin([*lows[later], *means, *marks])
+    high = np.nanmax([*highs[later], *means, *marks])
     margin = 0.12 * (high - low) or 0.1 * abs(high) or 1
     axes.set_ylim(low - margin, high + margin)
     if len(column) > 100:

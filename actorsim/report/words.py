@@ -14,20 +14,25 @@ _IN_THE_UNIT = re.compile(r"|mean|max|min|sd|sum|p[\d.]+")
 
 def unit_of(point: Point, name: str, time_unit: str | None) -> str:
     """Return the unit of a metric, tally or level; "" if it has none, or only its author knows."""
-    per_time = "per unit of time"
-    if time_unit:
-        per_time = f"per {time_unit[:-1] if _PLURALS.fullmatch(time_unit) else time_unit}"
+    rate = per_time(time_unit)
     metric = point.shape.metric(name)
     rest = unqualified(point.shape.split(name)[1])
     if metric is None:
-        return per_time if rest.endswith(".rate") else ""
-    unit = {"time": time_unit or "", "per time": per_time}.get(metric.unit, metric.unit)
+        return rate if rest.endswith(".rate") else ""
+    unit = {"time": time_unit or "", "per time": rate}.get(metric.unit, metric.unit)
     figure = rest.removeprefix(metric.name).removeprefix(".")
     if figure == "rate":
-        return f"{unit} {per_time}".strip()
+        return f"{unit} {rate}".strip()
     if figure == "variance":
         return unit and f"{unit}²"
     return unit if _IN_THE_UNIT.fullmatch(figure) else ""
+
+
+def per_time(time_unit: str | None) -> str:
+    """Write "per minute"."""
+    if not time_unit:
+        return "per unit of time"
+    return f"per {time_unit[:-1] if _PLURALS.fullmatch(time_unit) else time_unit}"
 
 
 def brief(value: float) -> str:

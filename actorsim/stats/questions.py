@@ -88,7 +88,9 @@ class Question:
     by_period: bool = False
 
     def __str__(self) -> str:
-        limit = f" = {self.limit:g}" if self.limit and f"[{self.limit:g}]" not in self.figure else ""
+        limit = (
+            f" = {self.limit:g}" if self.limit and f"[{self.limit:g}]" not in self.figure else ""
+        )
         return self.subject + self.figure + "@*" * self.by_period + limit
 
 

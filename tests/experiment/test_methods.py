@@ -114,7 +114,7 @@ def test_precision_makes_the_least_number_and_keeps_to_the_budget():
 
 
 def test_precision_of_a_rare_count_includes_the_replications_without_it():
-    high = dice().run(precision="dice.high=0.03")["dice.high"]
+    high = dice().run(precision="dice.high=0.03", intervals="t")["dice.high"]
     assert half_width(high.values[:-19]) <= 0.03 < half_width(high.values[:-20])
 
 

@@ -26,7 +26,8 @@ def test_each_replication_is_the_simulation_with_its_number(settings, details):
 
 
 def test_interval_is_students_t_over_the_replications():
-    wait = bank().run(until=420, replications=6, confidence=0.9)["clerks.wait.mean"]
+    result = bank().run(until=420, replications=6, confidence=0.9, intervals="t")
+    wait = result["clerks.wait.mean"]
     expected = stats.t.interval(0.9, 5, np.mean(wait.values), stats.sem(wait.values))
     assert (wait.low, wait.high) == pytest.approx(expected)
 

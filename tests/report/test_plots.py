@@ -17,7 +17,7 @@ from actorsim.stats.tally import Tally
 def mm1(network):
     desk = Queue(service=exponential(mean=1))
     net = network(door=Generator(interarrival=exponential(mean=2), to="desk"), desk=desk)
-    return net.run(until=10_000, warmup=500, replications=12, details=True)
+    return net.run(until=10_000, warmup=500, replications=12, details=True, intervals="t")
 
 
 @attrs.define

@@ -39,15 +39,23 @@ class Line:
 def lines(point: Point, time_unit: str | None) -> list[Line]:
     """Return the user's own figures, then the time through, who was lost, and the worst places."""
     unit = f" {time_unit}" if time_unit else ""
-    own = [Line(name, str(point[name]), [name]) for name in _own(point)]
-    return [*own, *_through(point, unit), *_lost(point), *_busiest(point), *_waits(point, time_unit)]
+    own = [Line(name, point[name].brief, [name]) for name in _own(point)]
+    return [
+        *own,
+        *_through(point, unit),
+        *_lost(point),
+        *_busiest(point),
+        *_waits(point, time_unit),
+    ]
 
 
 def as_percent(share: Estimate) -> str:
     """Write a share as in "63.1% ± 0.4"."""
     mean, half = plus_minus(100 * share.mean, 100 * share.half_width)
     if share.ends:
-        low, high = (plus_minus(100 * x, 100 * share.half_width)[0] for x in (share.low, share.high))
+        low, high = (
+            plus_minus(100 * x, 100 * share.half_width)[0] for x in (share.low, share.high)
+        )
         return f"{mean if share.mean else 0}% ({low if share.low else 0} to {high})"
     return f"{mean}% ± {half}" if half not in ("", "0") else f"{mean}%" if mean != "-" else mean
 
@@ -60,7 +68,11 @@ def _own(point: Point) -> list[str]:
         for rest in everyday(point, node, rests):
             metric = meaning_of(point, f"{node}.{rest}")
             wanted = metric is None or (metric.headline and "[" not in rest)
-            if wanted and rest not in in_columns and Name.of(f".{rest}").figure in ("", ".mean", ".rate"):
+            if (
+                wanted
+                and rest not in in_columns
+                and Name.of(f".{rest}").figure in ("", ".mean", ".rate")
+            ):
                 found.append(f"{node}.{rest}")
     named = [name for name in point.settings.precision if name in point]
     return list(dict.fromkeys([*point.enquiry.measures, *named, *found[:_MOST_OWN]]))
@@ -89,7 +101,7 @@ def _through(point: Point, unit: str) -> Iterator[Line]:
         tallies = {f"{stays[0]}.sojourn": f" at {stays[0]}"}
     for place, (tally, where) in enumerate(tallies.items()):
         mean, high = f"{tally}.mean", f"{tally}.p95"
-        text = f"{point[mean]}{unit}{where}; 95% within {point[high]}"
+        text = f"{point[mean].brief}{unit}{where}; 95% within {point[high].brief}"
         yield Line("" if place else "time through", text, [mean, high])
 
 
@@ -99,7 +111,11 @@ def _lost(point: Point) -> Iterator[Line]:
         for count, words in _WAYS_TO_BE_LOST.items():
             name = f"{node}.{count}"
             may = count in point.shape.possible.get(node, ())
-            if (may or point.metrics.average(name) > 0) and name in point and f"{node}.arrived" in point:
+            if (
+                (may or point.metrics.average(name) > 0)
+                and name in point
+                and f"{node}.arrived" in point
+            ):
                 share = point.metrics.share(name, f"{node}.arrived")
                 if share.observations:
                     shares.append((share, f"{words} at {node}"))
@@ -131,14 +147,18 @@ def _waits(point: Point, time_unit: str | None) -> Iterator[Line]:
         return
     unit = f" {time_unit}" if time_unit else ""
     mean, high = f"{nodes[0]}.wait.mean", f"{nodes[0]}.wait.p95"
-    yield Line("longest wait", f"{nodes[0]}, {point[mean]}{unit}; 95% within {point[high]}", [mean, high])
+    yield Line(
+        "longest wait",
+        f"{nodes[0]}, {point[mean].brief}{unit}; 95% within {point[high].brief}",
+        [mean, high],
+    )
     periods = by_period(point, mean)
     if len(periods) > 1:
         start = max(periods, key=lambda start: periods[start].mean)
         length = point.settings.period or 0
         span = " to ".join(clock(point, time, time_unit) for time in (start, start + length))
         span += unit * (days_in_cycle(point, time_unit) is None)
-        yield Line("", f"worst for those who come from {span}: {periods[start]}")
+        yield Line("", f"worst for those who come from {span}: {periods[start].brief}")
 
 
 @attrs.frozen
@@ -191,7 +211,7 @@ def _cell(title: str, estimate: Estimate | None) -> str:
         return ""
     if estimate.mean == estimate.half_width == 0:
         return "0"
-    return as_percent(estimate) if title in _SHARES else str(estimate)
+    return as_percent(estimate) if title in _SHARES else estimate.brief
 
 
 def _theory(title: str, estimate: Estimate | None) -> str:

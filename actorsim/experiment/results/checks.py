@@ -16,7 +16,6 @@ from actorsim.text import format_number, some
 from actorsim.theory.traffic import Load
 
 
-
 def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool) -> Iterator[str]:
     """Yield a sentence for each reason."""
     trends = stack([each.trend for each in chunk.extras.values() if each.trend is not None])

@@ -44,7 +44,9 @@ def doubts(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
 
 def _with_queues(point: Point) -> list[str]:
     """Return the nodes at which customers queue for more than a moment, the longest first."""
-    lengths = {node: point.metrics.average(f"{node}.queue_length.mean") for node in point.shape.nodes}
+    lengths = {
+        node: point.metrics.average(f"{node}.queue_length.mean") for node in point.shape.nodes
+    }
     queues = [node for node, length in lengths.items() if length > 0.02]
     return sorted(queues, key=lambda node: -lengths[node])[:_MOST_NODES]
 
@@ -116,7 +118,7 @@ def _memory(point: Point, level: str, slices: Array | None, span: float) -> floa
     while (row := point.metrics.row(f"{level}.share[{len(shares)}]")) is not None:
         shares.append(row)
     averages = point.metrics.column(f"{level}.mean")[:, None]
-    if slices is not None and 1 < len(slices) and point.replications < 20:
+    if slices is not None and len(slices) > 1 and point.replications < 20:
         averages = slices
     if len(shares) < 2 or not np.isfinite(averages).all():
         return 0.0

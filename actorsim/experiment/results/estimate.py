@@ -98,15 +98,16 @@ class Estimate:
         overshoots = self.low >= 0 > mean - reach or mean + reach > self._most
         if not overshoots and reach <= _LOPSIDED * min(self._reach):
             return ""
-        return " to ".join(plus_minus(end, reach)[0] if end else "0" for end in (self.low, self.high))
+        return " to ".join(
+            plus_minus(end, reach)[0] if end else "0" for end in (self.low, self.high)
+        )
 
     @property
-    def parts(self) -> tuple[str, str]:
-        """The mean as text, and what follows it: "± 0.014", "(0 to 0.0015)" or nothing."""
-        mean, half = plus_minus(self.mean, self.half_width)
-        if self.ends:
-            return mean if self.mean else "0", f"({self.ends})"
-        return mean, half and f"± {half}"
+    def brief(self) -> str:
+        """The mean with "± half-width" or, where that would mislead, with the ends alone."""
+        if not self.ends:
+            return str(self)
+        return f"{plus_minus(self.mean, self.half_width)[0] if self.mean else 0} ({self.ends})"
 
     @property
     def values(self) -> list[float]:
@@ -133,7 +134,8 @@ class Estimate:
         return mean if math.isnan(self.half_width) else f"{mean} ± {self.half_width:{spec}}"
 
     def __str__(self) -> str:
-        return " ".join(filter(None, self.parts))
+        text = " ± ".join(filter(None, plus_minus(self.mean, self.half_width)))
+        return f"{text} ({self.ends})" if self.ends else text
 
     def __repr__(self) -> str:
         return f"<Estimate {self}>"

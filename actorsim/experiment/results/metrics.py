@@ -79,10 +79,15 @@ class Metrics(Mapping[str, Estimate]):
         seen = [] if row is None else [value for value in row.tolist() if value == value]
         return sum(seen) / len(seen) if seen else math.nan
 
+    def bounds(self, name: str) -> Bounds | None:
+        """Return what a metric's interval allows for; None for the plain t interval."""
+        if self.settings.intervals == "t":
+            return None
+        return bounds_of(self, self.enquiry.aliases.get(name, name), self.column(name))
+
     def __getitem__(self, name: str) -> Estimate:
-        column, settings = self.column(name), self.settings
+        column, bounds = self.column(name), self.bounds(name)
         name = self.enquiry.aliases.get(name, name)
-        bounds = bounds_of(self, name, column) if settings.intervals == "adjusted" else None
         exact = self.exact.get(name)
         return Estimate.around(
             self._interval(name, column, bounds),
@@ -124,7 +129,7 @@ class Metrics(Mapping[str, Estimate]):
 
     def get(self, name: str, default: Any = None) -> Any:
         # Mapping's own would work out a suggestion for each name that is missing.
-        return self[name] if name in self else default
+        return self[name] if name in self else default  # noqa: SIM401
 
     def __contains__(self, name: object) -> bool:
         if not isinstance(name, str) or name.endswith(HIDDEN):

@@ -21,7 +21,11 @@ def in_sections(chunk: Chunk) -> Chunk:
 
     Replications are dealt out to the sections in turn, and the first of each holds its samples.
     """
-    late = [number for number, each in chunk.extras.items() if each.samples and number >= chunk.first + SECTIONS]
+    late = [
+        number
+        for number, each in chunk.extras.items()
+        if each.samples and number >= chunk.first + SECTIONS
+    ]
     if not late:
         return chunk
     extras = dict(chunk.extras)
@@ -35,7 +39,9 @@ def in_sections(chunk: Chunk) -> Chunk:
             del extras[number]
     for number, section in gathered.items():
         holder = extras.get(number, Extras())
-        joined = {name: [join([*holder.samples.get(name, ()), *more])] for name, more in section.items()}
+        joined = {
+            name: [join([*holder.samples.get(name, ()), *more])] for name, more in section.items()
+        }
         extras[number] = attrs.evolve(holder, samples={**holder.samples, **joined})
     return attrs.evolve(chunk, extras=extras)
 
@@ -102,7 +108,9 @@ class Pooled:
             sections: list[list[Sample]] = [[] for _ in range(SECTIONS)]
             for number, extras in self._extras.items():
                 # A run in batches has a sample for each.
-                for place, sample in enumerate(extras.samples.get(key, ()), number - self._chunk.first):
+                for place, sample in enumerate(
+                    extras.samples.get(key, ()), number - self._chunk.first
+                ):
                     sections[place % SECTIONS].append(sample)
             joined = [join(samples) for samples in sections[: self._chunk.values.shape[1]]]
             self._quantiles[name] = PooledQuantile(joined, name.percent) if any(sections) else None

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _MOST_POINTS = 20
 
 
-
 @attrs.frozen
 class _Block:
     """A caption, and a table whose first row names the columns."""
@@ -150,15 +149,15 @@ def _notes(result: "Result", figures: Sequence[tuple[str, Estimate]], *more: str
         lines.append("A percentile may be up to 1% off beyond its interval.")
     if result.settings.batches:
         lines.append("Counts and maxima are per batch.")
-    lines += [*pooled_note(result, [name for name, _ in figures]), *more]
+    lines += [*pooled_note(result, result.points, [name for name, _ in figures]), *more]
     return [_Block("\n".join(lines))] if lines else []
 
 
-def pooled_note(result: "Result", names: Sequence[str]) -> list[str]:
+def pooled_note(result: "Result", points: Sequence[Point], names: Sequence[str]) -> list[str]:
     """Name the pooled figures that lie outside the intervals of those shown."""
     far = [
         f"{name} is {value}" + (f" at {point.label}" if point.label else "")
-        for point in result.points[:_MOST_POINTS]
+        for point in points[:_MOST_POINTS]
         for name, value in twins(point, [x for x in dict.fromkeys(names) if x in point]).items()
     ]
     noun = "batches" if result.settings.batches else "replications"

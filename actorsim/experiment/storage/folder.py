@@ -18,8 +18,8 @@ from actorsim.experiment.storage.codec import FORMAT, chunk_from_line, line_of_c
 from actorsim.experiment.storage.identity import identify
 from actorsim.experiment.storage.released import released_digest
 from actorsim.experiment.workers.worker import versions
-from actorsim.stats.questions import HIDDEN
 from actorsim.files import StrPath, try_lock, write_atomically
+from actorsim.stats.questions import HIDDEN
 
 HEADER = "experiment.json"
 LOG = "replications.log"

@@ -74,7 +74,9 @@ class Goals:
         worst = 0.0  # how many times the replications so far it will take
         for name, goal in metrics.settings.precision.items():
             estimate = metrics.get(name)
-            shortfall = math.inf if estimate is None else goal.shortfall(estimate.mean, estimate.half_width)
+            shortfall = (
+                math.inf if estimate is None else goal.shortfall(estimate.mean, estimate.half_width)
+            )
             worst = max(worst, shortfall or LEAST_IF_CONSTANT / number)
         # Without a rule of its own, a figure has to be precise enough at two checks in a row.
         twice = self._held or len(self._rules) == len(metrics.settings.precision)
