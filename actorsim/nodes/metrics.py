@@ -80,7 +80,7 @@ WAIT = Metric(
     show_also=("p95", "max"),
     plot="first",
     only_with=("servers", "shifts", "needs"),
-    never_with="discipline=sharing",
+    never_with=("discipline=sharing", "waiting_room=0", "capacity=servers"),
 )
 RENEGED_WAIT = Metric(
     "reneged_wait",
@@ -122,7 +122,7 @@ QUEUE_LENGTH = Metric(
     show_also="max",
     plot="first",
     only_with=("servers", "shifts", "needs"),
-    never_with="discipline=sharing",
+    never_with=("discipline=sharing", "waiting_room=0", "capacity=servers"),
 )
 IN_SYSTEM = Metric(
     "in_system", "level", "Customers in the node", unit="customers", show_kinds=False, plot="first"

@@ -54,8 +54,35 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         return Markup(inline(function(result, name, point=point), f"p{next(keys)}", caption))
 
     outline = measured(point)
+    return (
+        environment_for("actorsim.report")
+        .get_template("page.jinja")
+        .render(
+            result=result,
+            point=point,
+            summary=describe_run(result),
+            noun=run_noun(point),
+            confidence=format_percent(point.settings.confidence),
+            **_answer(result, point),
+            headlines=figures.headlines(result),
+            bottleneck=figures.bottleneck(result, point),
+            outline=outline,
+            diagram=Markup(as_svg(outline, "The network")),
+            chart=Markup(_chart(result)),
+            sections=sections(result, point),
+            plot=plot,
+            **_trust(result, point),
+            **_sweep(result),
+            **_origin(result),
+        )
+    )
+
+
+def environment_for(package: str) -> jinja2.Environment:
+    """Return the settings for a package's templates, which may use the report's parts."""
+    loaders = [jinja2.PackageLoader(name, ".") for name in (package, "actorsim.report")]
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("actorsim.report", "."),
+        loader=jinja2.ChoiceLoader(loaders),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         finalize=_as_text,
@@ -63,24 +90,7 @@ def to_html(result: Result, *, point: Point | None = None) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(counted=counted, value=format_value, label=label_of, width=_width)
-    return environment.get_template("page.jinja").render(
-        result=result,
-        point=point,
-        summary=describe_run(result),
-        noun=run_noun(point),
-        confidence=format_percent(point.settings.confidence),
-        **_answer(result, point),
-        headlines=figures.headlines(result),
-        bottleneck=figures.bottleneck(result, point),
-        outline=outline,
-        diagram=Markup(as_svg(outline, "The network")),
-        chart=Markup(_chart(result)),
-        sections=sections(result, point),
-        plot=plot,
-        **_trust(result, point),
-        **_sweep(result),
-        **_origin(result),
-    )
+    return environment
 
 
 def _answer(result: Result, point: Point) -> dict[str, Any]:

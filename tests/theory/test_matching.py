@@ -126,7 +126,7 @@ def test_network_that_meets_a_formula_gets_its_value(net, expected):
 @pytest.mark.slow
 @pytest.mark.parametrize("net", [net for net, _ in KNOWN])
 def test_every_value_that_theory_gives_is_what_the_simulation_finds(net):
-    result = net.run(until=20_000, warmup=1000, replications=12, confidence=0.9999)
+    result = net.run(until=20_000, warmup=1000, replications=12, intervals="t", confidence=0.9999)
     for name, exact in result.metrics.exact.items():
         assert result[name].mean == approx(exact, abs=result[name].half_width + 1e-9), name
         assert result[name].half_width <= 0.25 * exact + 1e-9, name

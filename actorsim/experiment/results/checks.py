@@ -18,9 +18,9 @@ from actorsim.theory.traffic import Load
 
 def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool) -> Iterator[str]:
     """Yield a sentence for each reason."""
-    trends = stack([each.trend for each in chunk.extras.values() if each.trend is not None])
+    trends = _trends(chunk)
     yield from overloads(loads)
-    yield from _growth(point, trends)
+    yield from _growth(growing_queues(point, chunk))
     yield from _leftovers(point)
     yield from _idle(point)
     if point.pilot is not None and point.pilot.unsettled:
@@ -80,8 +80,13 @@ def _never_counted(point: Point) -> Iterator[str]:
             yield f"{measure} reads {some(missing)}, which no replication had and so {outcome}"
 
 
-def _growth(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
-    growing = []
+def _trends(chunk: Chunk) -> dict[str, Array]:
+    return stack([each.trend for each in chunk.extras.values() if each.trend is not None])
+
+
+def growing_queues(point: Point, chunk: Chunk) -> list[str]:
+    """Return the nodes whose queue climbs throughout the run."""
+    growing, trends = [], _trends(chunk)
     for name, rows in trends.items():
         node, level = point.shape.split(name)
         if level == ("in_system" if f"{node}.in_system" in trends else "queue_length"):
@@ -90,6 +95,10 @@ def _growth(point: Point, trends: Mapping[str, Array]) -> Iterator[str]:
                 levels = np.array([part.mean() for part in np.array_split(levels, 10)])
             if is_growing(levels):
                 growing.append(node)
+    return growing
+
+
+def _growth(growing: Sequence[str]) -> Iterator[str]:
     if growing:
         yield (
             f"the queue at {some(growing)} is still growing at the end, so its figures are "

@@ -30,13 +30,13 @@ def as_json(result: "Result") -> str:
         "versions": result.versions,
         "settings": result.settings.plain(),
         "warnings": result.warnings,
-        "points": [_point(point) for point in result.points],
+        "points": [plain_point(point) for point in result.points],
         "comparisons": [
             {
                 "metric": each.metric,
                 "point": places[id(each.point)],
                 "baseline": places[id(each.baseline)],
-                **_interval(each.difference),
+                **plain_interval(each.difference),
                 "verdict": each.verdict,
             }
             for each in result.comparisons
@@ -45,10 +45,11 @@ def as_json(result: "Result") -> str:
     return json.dumps(document, allow_nan=False)
 
 
-def _point(point: Point) -> dict[str, Any]:
+def plain_point(point: Point) -> dict[str, Any]:
+    """Return a point as the JSON has it."""
     metrics = {}
     for name, estimate in point.metrics.items():
-        entry = metrics[name] = _interval(estimate)
+        entry = metrics[name] = plain_interval(estimate)
         values = estimate.values
         whole = estimate.observations == len(values) and math.isfinite(estimate.mean)
         entry["values"] = values if whole else list(map(_finite, values))
@@ -63,7 +64,8 @@ def _point(point: Point) -> dict[str, Any]:
     }
 
 
-def _interval(estimate: Estimate) -> dict[str, Any]:
+def plain_interval(estimate: Estimate) -> dict[str, Any]:
+    """Return the mean and the ends of an estimate as the JSON has them."""
     return {name: _finite(getattr(estimate, name)) for name in ("mean", "low", "high")}
 
 

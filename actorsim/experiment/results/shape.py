@@ -85,7 +85,7 @@ def _possible(template: object, said: About) -> list[str]:
 
     def holds(setting: str) -> bool:
         name, _, value = setting.partition("=")
-        return str(getattr(template, name, None)) == value
+        return str(getattr(template, name, None)) == str(getattr(template, value, value))
 
     return [
         metric.name
