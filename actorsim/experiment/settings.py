@@ -389,7 +389,8 @@ class Settings:
         """Return the settings that decide what a replication gives; the others are at default."""
         shown = [name for name, setting in SETTINGS.items() if setting.display_only]
         fields = attrs.fields_dict(Settings)
-        return attrs.evolve(self, **{name: fields[name].default for name in shown})
+        defaults: dict[str, Any] = {name: fields[name].default for name in shown}
+        return attrs.evolve(self, **defaults)
 
     @property
     def most(self) -> int:

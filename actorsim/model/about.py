@@ -86,7 +86,7 @@ class Metric:
     only_with: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
     """It is always 0 unless one of these parameters is finite. Else a 0 gets an upper bound."""
     never_with: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
-    """It is always 0 with any of these settings, such as "when_full=block" or "capacity=servers"."""
+    """It is always 0 with any of these, such as "when_full=block" or "capacity=servers"."""
 
 
 def _metrics(metrics: Sequence[Metric]) -> tuple[Metric, ...]:

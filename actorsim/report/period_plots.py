@@ -84,7 +84,8 @@ def _per_time(point: Point, names: str) -> Array:
     labels, average = point.enquiry.questions.labels, point.metrics.average
     spans = np.array([average(label + WEIGHT) for label in labels])
     amounts = np.array([average(before + label + after) for label in labels])
-    return amounts / np.where(spans > 0, spans, np.nan)
+    rates: Array = amounts / np.where(spans > 0, spans, np.nan)
+    return rates
 
 
 def _add_beneath(figure: Figure, top: Axes, edges: list[float], rates: dict[str, Array]) -> Axes:

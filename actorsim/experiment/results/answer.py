@@ -192,7 +192,7 @@ def node_table(point: Point, most_columns: int = len(_COLUMNS)) -> NodeTable:
         for title in _COLUMNS
         if any(point.metrics.average(cells[node].get(title, "")) > 0 for node in nodes)
     ][:most_columns]
-    rows, metrics = [["node", "arrived", *titles]], []
+    rows, metrics = [["node", "arrived", *titles]], list[str]()
     for node in nodes:
         names = [cells[node].get(title) for title in titles]
         estimates = [point[name] if name else None for name in names]

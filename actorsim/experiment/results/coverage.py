@@ -114,7 +114,7 @@ def _span(point: Point, node: str) -> float:
 
 def _memory(point: Point, level: str, slices: Array | None, span: float) -> float:
     """Return a level's autocorrelation time, or 0 if it can't be told."""
-    shares = []
+    shares: list[Array] = []
     while (row := point.metrics.row(f"{level}.share[{len(shares)}]")) is not None:
         shares.append(row)
     averages = point.metrics.column(f"{level}.mean")[:, None]
