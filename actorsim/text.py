@@ -1,6 +1,9 @@
 """Turning numbers and users' words into text that stays text."""
 
 import math
+import re
+import shlex
+import sys
 import unicodedata
 from collections.abc import Sequence
 
@@ -19,6 +22,19 @@ def quoted(value: object, limit: int = 60) -> str:
     """Quote a user's text, shortened so that it can't flood the message."""
     text = str(value)
     return f'"{printable(text if len(text) <= limit else text[: limit - 3] + "...")}"'
+
+
+def command_line(words: Sequence[str]) -> str:
+    """Join words as this system's shell would have them typed."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    # cmd knows no single quotes, and PowerShell takes a bare comma or @ for its own.
+    return " ".join(
+        word
+        if re.fullmatch(r"[\w=:./\\+-]+", word)
+        else '"' + re.sub(r'(\\*)("|$)', lambda m: 2 * m[1] + 2 * m[2], word) + '"'
+        for word in words
+    )
 
 
 def spreadsheet_text(text: str) -> str:

@@ -9,7 +9,13 @@ from collections.abc import Sequence
 
 import click
 
-from actorsim.cli.terminal import describe_failure, say, show_warning, tolerate_any_text
+from actorsim.cli.terminal import (
+    describe_failure,
+    is_broken_pipe,
+    say,
+    show_warning,
+    tolerate_any_text,
+)
 from actorsim.errors import ActorsimError, InputError, suggest
 
 _COMMANDS = (
@@ -51,14 +57,14 @@ class _Commands(click.Group):
         try:
             super().invoke(ctx)
             sys.stdout.flush()
-        except BrokenPipeError:
-            # The reader, such as `head`, has all that it wants. Python flushes once more at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
         except (KeyboardInterrupt, click.Abort) as error:
             say("\n".join(["Interrupted.", *getattr(error, "__notes__", ())]))
             ctx.exit(130)
         except (ActorsimError, OSError, MemoryError) as error:
+            if is_broken_pipe(error):
+                # The reader, such as `head`, has all it wants. Python flushes once more at exit.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                ctx.exit(0)
             say(describe_failure(error))
             ctx.exit(2 if isinstance(error, InputError) else 1)
 
@@ -97,7 +103,8 @@ def main(args: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = show_warning
         try:
-            _actorsim.main(args, prog_name="actorsim")
+            # Our patterns name nodes and metrics. On Windows click would match them to files.
+            _actorsim.main(args, prog_name="actorsim", windows_expand_args=False)
         except SystemExit as exit:
             if not isinstance(exit.code, int | None):
                 raise

@@ -1,7 +1,6 @@
 """`actorsim new`: write a commented scenario to start from."""
 
 import json
-import shlex
 from importlib import resources
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import click
 
 from actorsim.errors import InputError
 from actorsim.files import check_writable, write_atomically
-from actorsim.text import printable
+from actorsim.text import command_line, printable
 
 
 @click.command("new")
@@ -22,7 +21,7 @@ def command(name: str) -> None:
     check_writable(path)
     if path.exists():
         raise InputError(f"{path} exists already. Choose another name, or delete it first.")
-    argument = printable(shlex.quote(str(path)))
+    argument = printable(command_line([str(path)]))
     starter = resources.files(__package__).joinpath("starter.toml").read_text(encoding="utf-8")
     title = json.dumps(printable(path.stem), ensure_ascii=False)
     head, _, rest = starter.partition('"TITLE"')

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shlex
 import shutil
 import sys
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from actorsim.cli.settings import number_or_text, setting_options
 from actorsim.cli.terminal import say
 from actorsim.cli.trace_options import trace_options
 from actorsim.errors import ActorsimError, InputError, SimulationError
+from actorsim.text import command_line
 
 if TYPE_CHECKING:
     from actorsim.experiment import Result
@@ -28,7 +28,7 @@ class _RunCommand(click.Command):
     """Remembers its command line, which results keep so that they can be made again."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta["command"] = shlex.join(["actorsim", "run", *args])
+        ctx.meta["command"] = command_line(["actorsim", "run", *args])
         return super().parse_args(ctx, args)
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import errno
 import io
 import os
 import sys
@@ -30,7 +31,7 @@ def tolerate_any_text() -> None:
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:  # The shell has closed it.
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8", errors=_HANDLER))  # noqa: SIM115
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_HANDLER)
 
@@ -44,6 +45,13 @@ def say(message: str) -> None:
 
 def show_warning(message: Warning | str, *_origin: object, **_more: object) -> None:
     say(f"warning: {message}")
+
+
+def is_broken_pipe(error: BaseException) -> bool:
+    """Tell whether an error means that the reader of our output has left."""
+    # Windows reports that as an invalid argument, with no file name.
+    invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (invalid and sys.platform == "win32")
 
 
 def describe_failure(error: BaseException) -> str:

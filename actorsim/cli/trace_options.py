@@ -1,7 +1,6 @@
 """The options of `actorsim run` that trace a replication, and the command that replays one."""
 
 import functools
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from actorsim.errors import InputError, SimulationError
+from actorsim.text import command_line
 
 if TYPE_CHECKING:
     from actorsim.tracing import Tracer
@@ -128,4 +128,4 @@ def _advise(context: click.Context, error: SimulationError) -> None:
     words += ["--trace", failure.REPLAY_FILE, "--trace-replication", str(error.replication)]
     if error.point is not None:
         words += ["--trace-point", str(error.point)]
-    failure.add_replay_command(error, shlex.join(words))
+    failure.add_replay_command(error, command_line(words))

@@ -14,6 +14,14 @@ from actorsim.network import Description, Parameter, describe
 from actorsim.scenario.templates import FileTemplate
 from actorsim.text import printable
 
+_AFTER_DISTRIBUTIONS = """\
+A sweep may go to the end of a parameter's range, where a distribution becomes a constant. `sd=0`
+gives the mean, `mean=0` or `scale=0` gives 0, and `rate=0` or `mean=inf` gives inf, a time that
+never comes.
+
+In Python, a `scipy.stats` distribution works too: a frozen one such as `stats.gamma(2)`, one made
+of data such as `stats.rv_histogram(...)`, or one of the newer kind such as
+`stats.Uniform(a=1, b=2)`."""
 _PREFACE = """\
 # Catalogue
 
@@ -85,7 +93,7 @@ def markdown(templates: Mapping[str, type]) -> str:
             parts.append(" ".join(_facts(about(cls))))
     draws = [_draw(name) for name in sorted(FUNCTIONS)]
     rows = [(draw.usage, f"{draw.summary} {draw.more}") for draw in draws]
-    parts += ["## Distributions", _table(("Call", "Meaning"), rows)]
+    parts += ["## Distributions", _table(("Call", "Meaning"), rows), _AFTER_DISTRIBUTIONS]
     return "\n\n".join(filter(None, parts))
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 
 from actorsim.errors import InputError
+from actorsim.experiment.workers.pickling import is_users_file
 from actorsim.scenario.decoding import decode, locate, read_bytes
 from actorsim.scenario.messages import located, quoted
 
@@ -75,9 +76,7 @@ def _own_file(module: object) -> Path | None:
     if type(module) is not ModuleType or module.__name__.partition(".")[0] == "actorsim":
         return None
     file = Path(vars(module).get("__file__") or "").resolve()
-    installed = {"site-packages", "dist-packages"}.intersection(file.parts)
-    standard = file.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
-    return file if file.suffix.casefold() == ".py" and not installed and not standard else None
+    return file if is_users_file(str(file)) else None
 
 
 def _import_file(path: Path) -> ModuleType:

@@ -1,11 +1,13 @@
 import os
 import subprocess
 import sys
+import types
 
 import pytest
 
 from actorsim.cli import main
 from actorsim.native import COMPILED
+from actorsim.text import command_line
 from actorsim.version import VERSION
 
 MODEL = """\
@@ -83,3 +85,27 @@ def test_reader_that_stops_early_causes_no_error():
     done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_on_windows_a_pattern_is_not_matched_to_file_names(tmp_path, monkeypatch, capsys):
+    (tmp_path / "photo.jpg").touch()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["actorsim", "p*"])
+    monkeypatch.setattr("click.core.os", types.SimpleNamespace(**{**vars(os), "name": "nt"}))
+    monkeypatch.setattr("gc.set_threshold", lambda _: None)
+    assert main() == 2
+    assert 'no command "p*"' in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("word", "typed"),
+    [
+        (r"models\bank.toml", r"models\bank.toml"),
+        ("staff=3,4", '"staff=3,4"'),
+        ("my results\\", r'"my results\\"'),
+        ('kind="a"', '"kind=""a"""'),
+    ],
+)
+def test_on_windows_a_command_is_quoted_for_its_shells(monkeypatch, word, typed):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert command_line(["run", word]) == f"run {typed}"

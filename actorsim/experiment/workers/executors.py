@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import signal
+import sys
 import time
 import warnings
 from collections import Counter
@@ -264,7 +265,7 @@ def _died(jobs: Sequence[Job]) -> SimulationError:
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
     """Keep Ctrl-C from a worker that is starting: it inherits the mask, and prints no traceback."""
-    if not hasattr(signal, "pthread_sigmask"):
+    if sys.platform == "win32":
         yield
         return
     from multiprocessing import resource_tracker as standard

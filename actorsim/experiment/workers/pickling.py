@@ -80,7 +80,7 @@ def _remade(thing: Any) -> tuple[Any, ...] | None:
     if isinstance(thing, _CACHED) and _is_local(thing):
         return _cached, (thing.__wrapped__, thing.cache_parameters())
     if isinstance(thing, typing.NewType) and _is_local(thing):
-        return typing.NewType, (thing.__name__, thing.__supertype__)  # type: ignore[attr-defined]
+        return typing.NewType, (thing.__name__, thing.__supertype__)
     dispatches = isinstance(thing, FunctionType) and {"registry", "dispatch"} <= vars(thing).keys()
     if dispatches and _is_local(thing):
         return _dispatching, (thing.__wrapped__, dict(thing.registry))

@@ -44,4 +44,4 @@ class HashedSeed(ISpawnableSeedSequence):
 
 def make_generator(key: str) -> Generator:
     """Return the generator that belongs to a key; other keys give independent ones."""
-    return Generator(PCG64(HashedSeed(key)))  # type: ignore[arg-type]
+    return Generator(PCG64(HashedSeed(key)))
