@@ -7,6 +7,7 @@ from actorsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from actorsim import theory
+    from actorsim.analysis.search import SearchResult, optimise, optimize
     from actorsim.errors import ActorsimError, DeadlockError, InputError, SimulationError
     from actorsim.experiment import Comparison, Estimate, Point, Result, run
     from actorsim.kernel import Limits, Observer, Signal, on
@@ -101,6 +102,7 @@ __all__ = [
     "Result",
     "Router",
     "Scenario",
+    "SearchResult",
     "Sequential",
     "Signal",
     "Simulation",
@@ -132,6 +134,8 @@ __all__ = [
     "mixture",
     "normal",
     "on",
+    "optimise",
+    "optimize",
     "pareto",
     "poisson",
     "run",
@@ -155,6 +159,7 @@ _LAYERS = (
     "scenario",
     "tracing",
     "views.workbench.animation",
+    "analysis.search",
 )
 
 if not TYPE_CHECKING:

@@ -22,6 +22,7 @@ _COMMANDS = (
     "new",
     "check",
     "run",
+    "optimise",
     "view",
     "report",
     "draw",
@@ -40,6 +41,7 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        cmd_name = "optimise" if cmd_name == "optimize" else cmd_name
         if cmd_name not in _COMMANDS:
             if ctx.resilient_parsing:
                 return None

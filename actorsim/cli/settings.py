@@ -24,7 +24,7 @@ def setting_options(function: Command) -> Command:
             if value not in (None, ())
         }
         if "metrics" in settings:
-            settings["metrics"] = [name for text in given["metrics"] for name in _split(text)]
+            settings["metrics"] = [name for text in given["metrics"] for name in split_values(text)]
         if "sweep" in settings:
             settings["sweep"] = _axes(given["sweep"], options.get("assignments", ()))
         if "=" in (given["baseline"] or ""):
@@ -62,7 +62,7 @@ def _axes(sweeps: Iterable[str], assignments: Iterable[str]) -> dict[str, list[A
     axes = {}
     for sweep in sweeps:
         name, _, listed = (part.strip() for part in sweep.partition("="))
-        values = _split(listed)
+        values = split_values(listed)
         if not (name and all(values)):
             raise InputError(f'--sweep needs NAME=A,B,C, as in staff=2,3,4, not "{sweep[:80]}"')
         if name in axes or name in fixed:
@@ -74,11 +74,11 @@ def _axes(sweeps: Iterable[str], assignments: Iterable[str]) -> dict[str, list[A
 def _point(text: str) -> dict[str, Any]:
     from actorsim.scenario.overrides import parse_value
 
-    pairs = [part.partition("=") for part in _split(text)]
+    pairs = [part.partition("=") for part in split_values(text)]
     return {name.strip(): parse_value(value) for name, _, value in pairs}
 
 
-def _split(text: str) -> list[str]:
+def split_values(text: str) -> list[str]:
     """Split at commas, but not at those inside brackets, as in "uniform(0, 4)"."""
     parts, start, depth = [], 0, 0
     for place, char in enumerate(text):
