@@ -165,7 +165,8 @@ def _create_like(target: Path, draft: Path) -> int:
 
 def _replace(draft: Path, target: Path) -> None:
     # On Windows a virus scanner or an indexer may hold either file for a moment.
-    for pause in (0.05, 0.2, 1.0) if sys.platform == "win32" else ():
+    pauses = (0.05, 0.2, 1.0) if sys.platform == "win32" else ()
+    for pause in pauses:
         try:
             os.replace(draft, target)
             return

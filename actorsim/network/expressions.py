@@ -50,9 +50,10 @@ def check_attributes(blueprint: Blueprint, reading: list[tuple[str, str, Express
 def _attributes_set(template: Any) -> Iterator[tuple[str, str | None]]:
     yield from ((name, "number") for name in about(type(template)).attributes)
     given = getattr(template, "attributes", None)
-    for name, source in given.items() if isinstance(given, Mapping) else ():
-        for each in source.values() if isinstance(source, Mapping) else [source]:
-            yield name, sort_of(operand(each))
+    if isinstance(given, Mapping):
+        for name, source in given.items():
+            for each in source.values() if isinstance(source, Mapping) else [source]:
+                yield name, sort_of(operand(each))
     for name, column in getattr(getattr(template, "replay", None), "attributes", {}).items():
         yield from ((name, sort) for sort in set(map(sort_of, column[:100])))
 
@@ -73,7 +74,9 @@ def _problems(
                 f'nothing sets the attribute "{term.detail[:60]}". {advice} Attributes are set by '
                 '"attributes" at a Generator or an Assign.'
             )
-    for term, wanted in _needs(expression) if closed else ():
+    if not closed:
+        return
+    for term, wanted in _needs(expression):
         if isinstance(term, Expression) and term.op == "attribute":
             if wanted == "number" and sorts[term.detail] == {"text"}:
                 yield f"{term!r} is set to text, but is used as a number"

@@ -15,14 +15,10 @@ from actorsim.model.conversion import Converter
 from actorsim.model.declarations import Evaluate
 from actorsim.network.composite import Composite
 from actorsim.nodes import BUILT_IN, Process, Sequential, Template
+from actorsim.nodes.internals import FIRST_TYPES
 
 GROUP = "actorsim.templates"
 _MOST_NESTED = 32
-# Scenarios that are older than any other built-in type may have given its name to one of theirs.
-_RESERVED = (
-    *("Acquire", "Assign", "Batch", "Buffer", "Delay", "Fork", "Generator", "Join", "Machine"),
-    *("Measure", "Pool", "Queue", "Release", "Router", "Sink", "Unbatch"),
-)
 
 
 class Registry:
@@ -33,7 +29,7 @@ class Registry:
 
     def __init__(self) -> None:
         self._own: dict[str, type[Template]] = {
-            cls.__name__: cls for cls in BUILT_IN if cls.__name__ in _RESERVED
+            cls.__name__: cls for cls in BUILT_IN if cls.__name__ in FIRST_TYPES
         }
         self._offered: dict[str, list[type[Template]]] | None = None
         self._broken: list[str] = []

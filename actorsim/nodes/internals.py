@@ -9,6 +9,12 @@ from typing import Any
 from actorsim.nodes.builtin import BuiltIn
 from actorsim.nodes.process import Process
 
+FIRST_TYPES = (
+    *("Acquire", "Assign", "Batch", "Buffer", "Delay", "Fork", "Generator", "Join", "Machine"),
+    *("Measure", "Pool", "Queue", "Release", "Router", "Sink", "Unbatch"),
+)
+"""In an older scenario or result, the name of any later built-in type may be a user's own."""
+
 
 def is_built_in(process: Process) -> bool:
     """Tell whether it is of a built-in node type, or of a subclass of one."""

@@ -82,7 +82,7 @@ def _read_measures(
 ) -> dict[str, Formula]:
     measures = {}
     known = {name: math.inf if value == "inf" else value for name, value in parameters.items()}
-    for name, text in texts.items() if texts else ():
+    for name, text in texts.items():
         if name in parameters:
             raise InputError(f"[measures] {name} is also a parameter. Give one another name.")
         try:

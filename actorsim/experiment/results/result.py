@@ -42,9 +42,9 @@ class Result:
     @classmethod
     def load(cls, folder: StrPath) -> "Result":
         """Read the result that a run with `out` has stored."""
-        from actorsim.experiment.storage.summary import load
+        from actorsim.experiment.storage.summary import read_result
 
-        return load(folder)
+        return cls(**read_result(folder))
 
     def __getitem__(self, name: str) -> Estimate:
         return self._only[name]

@@ -101,8 +101,15 @@ def headline(points: Sequence[Point]) -> list[str]:
     first = points[0]
     undeclared: list[str] = []
     rivals: dict[tuple[int, str], list[tuple[float, str]]] = {}
+    declared = {id(said): said.metrics for said in first.shape.abouts.values()}.values()
+    chief = {f".{each.name}" for each in chain(_USUAL.values(), *declared) if each.headline}
+    endings = (*_ENDINGS, *chief)
     for name in first.metrics:
-        if is_share(name) or _is_fine_print(first, name) or not all(name in p for p in points):
+        if (
+            not name.endswith(endings)
+            or _is_fine_print(first, name)
+            or not all(name in p for p in points)
+        ):
             continue
         node, rest = first.shape.split(name)
         metric = meaning_of(first, name)

@@ -9,16 +9,13 @@ import attrs
 
 from actorsim.model.about import About, Metric, about
 from actorsim.nodes import BUILT_IN
+from actorsim.nodes.internals import FIRST_TYPES
 
 if TYPE_CHECKING:
     from actorsim.network import Blueprint
 
 _NOTHING_SAID = About()
 _QUALIFIERS = re.compile(r"\[.*\]|@[^.\]]*(\.\d+)?$", re.DOTALL)
-_TYPES_OF_FORMAT_1 = (
-    "Generator Queue Sink Measure Router Delay Assign Buffer Machine Fork Join Batch Unbatch Pool "
-    "Acquire Release"
-)
 
 
 def unqualified(rest: str) -> str:
@@ -108,7 +105,7 @@ def read_abouts(tables: Sequence[Mapping[str, Any]]) -> dict[str, About]:
 
 def guess_abouts(nodes: Mapping[str, str], metrics: Container[str]) -> dict[str, About]:
     """Describe the nodes of a stored result that has only the names of their types."""
-    known = {c.__name__: about(c) for c in BUILT_IN if c.__name__ in _TYPES_OF_FORMAT_1.split()}
+    known = {c.__name__: about(c) for c in BUILT_IN if c.__name__ in FIRST_TYPES}
     # Of a subclass we see only that it has the metrics of some type that holds customers.
     holders = [said for said in known.values() if "inside" in said.by_name]
     subclass = About(metrics=list({m.name: m for said in holders for m in said.metrics}.values()))

@@ -1,24 +1,26 @@
 """A finished result in its folder: what the replications alone do not tell."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from actorsim.errors import InputError
 from actorsim.experiment.pilot import Pilot
 from actorsim.experiment.results.columns import Chunk, merge
 from actorsim.experiment.results.enquiry import Enquiry
 from actorsim.experiment.results.point import Point
-from actorsim.experiment.results.result import Result
 from actorsim.experiment.results.shape import Shape, guess_abouts, read_abouts
 from actorsim.experiment.settings import Settings, plain
 from actorsim.experiment.storage.codec import FORMAT, course_from, plain_course
 from actorsim.experiment.storage.folder import HEADER, LOG, SUMMARY, read_json, read_log
 from actorsim.files import StrPath
 
+if TYPE_CHECKING:
+    from actorsim.experiment.results.result import Result
+
 _AS_THEY_ARE = ("versions", "warnings", "title", "time_unit", "scenario", "command", "opening")
 
 
-def summarise(result: Result) -> dict[str, Any]:
+def summarise(result: "Result") -> dict[str, Any]:
     """Return all of a result but its replications, as JSON can hold it."""
     return {
         "format": FORMAT,
@@ -56,8 +58,8 @@ def _plain_point(point: Point, common: Settings) -> dict[str, Any]:
     }
 
 
-def load(path: StrPath) -> Result:
-    """Read a folder."""
+def read_result(path: StrPath) -> dict[str, Any]:
+    """Return the fields of the result in a folder."""
     folder = Path(path)
     if not (folder / HEADER).is_file():
         problem = f"it has no {HEADER}" if folder.is_dir() else "there is no such folder"
@@ -76,7 +78,7 @@ def load(path: StrPath) -> Result:
         settings = Settings.read(summary["settings"])
         if not points:
             raise ValueError
-        return Result(points=points, settings=settings, **{n: summary[n] for n in _AS_THEY_ARE})
+        return {"points": points, "settings": settings, **{n: summary[n] for n in _AS_THEY_ARE}}
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError(f"the results in {folder} are damaged. {again}") from None
 

@@ -109,8 +109,10 @@ class Dispatcher:
     def _confirm(self, folder: "ResultFolder", runs: Sequence[PointRun]) -> None:
         """Where the folder can't tell that the model is the same, see that it gives the same."""
         stored = [(each, numbers) for each in runs for numbers in folder.unconfirmed(each.key)]
+        if not stored:
+            return
         # The first replications alone show most changes.
-        for part in (slice(1), slice(1, None)) if stored else ():
+        for part in (slice(1), slice(1, None)):
             again = [
                 PointRun(
                     attrs.evolve(each.task, record_writer=None), key=each.key, numbers=numbers[part]
@@ -120,8 +122,7 @@ class Dispatcher:
             self._finish(again, "stored replications checked")
             for each in again:
                 folder.compare(each.key, None if each.error else each.whole())
-        if stored:
-            folder.confirm({each.key for each, _ in stored})
+        folder.confirm({each.key for each, _ in stored})
 
     def _finish(self, runs: Sequence[PointRun], stage: str) -> None:
         self._runs, self._stage = runs, stage

@@ -191,8 +191,8 @@ def read_log(path: Path, names: LogColumns, options: Options) -> Log:
             # A due date, say, is on the same clock as the arrivals.
             own = attrs.evolve(own, start=options.start or str(times.origin))
             converted = sheet.numbers(name, own, amounts=True)
-        for row in rows if is_service else ():
-            if converted.values[row] < 0:
+        for row in rows:
+            if is_service and converted.values[row] < 0:
                 raise InputError(f"{sheet.place(name)} row {row}: a service can't be negative")
         return [converted.values[row] for row in rows]
 

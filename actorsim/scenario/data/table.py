@@ -72,8 +72,8 @@ class DataFile:
                 pulse(number)
         if not table.rows:
             raise InputError(f"has no rows below the header in row {header.row}")
-        for name, column in table.columns.items() if self.is_workbook else ():
-            if UNCOMPUTED in column:
+        for name, column in table.columns.items():
+            if self.is_workbook and UNCOMPUTED in column:
                 raise InputError(
                     f"row {table.rows[column.index(UNCOMPUTED)]} has a formula in column "
                     f"{quoted(name or 1)} that was saved without its value. Open the workbook in "
@@ -87,8 +87,8 @@ class DataFile:
             header, *others = by_names(self.heads, names)
         else:
             header, *others = by_places(self.heads, places, self.options.decimal)
-        for other in others if self.is_workbook else ():
-            if other.source != header.source:
+        for other in others:
+            if self.is_workbook and other.source != header.source:
                 raise InputError(
                     f"the sheets {quoted(header.source)} and {quoted(other.source)} both have "
                     f"column {quoted(names[0] or 1)}. Choose one: sheet={header.source!r}."
