@@ -1,6 +1,6 @@
 """A template that is made of other templates."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from actorsim.errors import InputError
@@ -39,7 +39,7 @@ def least_nodes(composite: Composite) -> int:
     return max(hook(), 1) if callable(hook) else 1
 
 
-def likeness(value: Any) -> Hashable:
+def likeness(value: Any) -> Any:
     """Return a key that composites share if they differ in no more than where their ports lead."""
     if isinstance(value, Wire):
         return Wire

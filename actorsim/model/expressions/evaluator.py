@@ -14,6 +14,7 @@ from actorsim.model.expressions import operations, units
 from actorsim.model.expressions.arithmetic import MATHS, calculate, finite
 from actorsim.model.expressions.names import Names, Words
 from actorsim.model.expressions.syntax import DECIMAL_COMMA_HINT, MAX_DEPTH, parse, show, written
+from actorsim.model.expressions.term import sort_of
 from actorsim.text import quoted
 
 MAX_ITEMS = 5_000_000
@@ -171,7 +172,7 @@ class Evaluator:
                 return _about(node, operations.either, holds, both)
             case ast.Compare(left=left, ops=signs, comparators=others):
                 sides = [self._value(each, depth) for each in (left, *others)]
-                if any(operations.sort_of(side) == "number" for side in sides):
+                if any(sort_of(side) == "number" for side in sides):
                     sides = self._as_time(sides)
                 if len(signs) == 1 and isinstance(signs[0], ast.In | ast.NotIn):
                     found = _about(node, operations.member, *sides)
