@@ -179,7 +179,7 @@ def _mentions(document: Document, origin: _Origin, overrides: Mapping[str, Any])
     tables = [
         document.parameters,
         document.nodes,
-        overrides,
+        dict(overrides),
         *(x.nodes for x in origin.definitions),
     ]
     tables += [definition.parameters for definition in origin.definitions]
@@ -190,7 +190,7 @@ def _texts(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
+        for item in [*value, *value.values()] if isinstance(value, dict) else value:
             yield from _texts(item)
 
 

@@ -113,8 +113,10 @@ class Parameters(Mapping[str, Any]):
         words, before = Words(written), self.evaluate.names.wordlike
         try:
             words.value = self.evaluate(written)
-        except _ParameterError:
-            raise
+        except _ParameterError as error:
+            if self.evaluate.names.wordlike == before:
+                raise
+            words.problem = str(error)  # Such as answer = "answer or not".
         except InputError as error:
             words.problem = f"{place}{error}"
         if not _FORMULA.match(written):

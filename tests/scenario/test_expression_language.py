@@ -207,7 +207,18 @@ def test_times_work_in_parameters_rows_and_run_settings(write):
 
 
 @pytest.mark.parametrize(
-    "word", ["now", "2 days", "08:00", "door.in_system", "a or b", "12/h", "log.csv", "1 < 2"]
+    "word",
+    [
+        "now",
+        "2 days",
+        "08:00",
+        "door.in_system",
+        "a or b",
+        "12/h",
+        "door.csv",
+        "1 < 2",
+        "not label",
+    ],
 )
 def test_text_that_looks_like_an_expression_is_still_text(write, word):
     scenario = load(
@@ -225,6 +236,14 @@ def test_text_that_looks_like_an_expression_is_still_text(write, word):
     assert nodes["door"].kind == nodes["tag"].kind == nodes["tag"].attributes["tag"] == word
     assert nodes["draw"].kind.values == (word,)
     assert scenario.parameters["label"] == word
+
+
+def test_a_word_that_only_looks_like_a_reading_stays_text(write):
+    text = MODEL.format(top="", service="1").replace('"red"', '"clerks.csv"')
+    with pytest.warns(UserWarning, match='"customer.vip" is taken as text'):
+        scenario = load(write(text), {"door.kind": "customer.vip"})
+    door = scenario.network.blueprint().nodes["door"]
+    assert (door.kind, door.attributes["colour"]) == ("customer.vip", "clerks.csv")
 
 
 def test_an_imported_type_wins_over_a_newer_built_in_one(write):

@@ -18,7 +18,7 @@ DECIMAL_COMMA_HINT = "Write decimals with a point: 1.5, not 1,5."
 
 _LOGIC = ("and", "or", "not", "in", "if", "else")
 _WORD = r"[^\W\d]\w*+"
-_NUMBER = r"(?>(?:\d[\d_]*+\.?[\d_]*+|\.\d[\d_]*+)(?:[eE][-+]?\d++)?)"
+_NUMBER = r"(?>(?:\d[\d_]*+\.?[\d_]*+|\.\d[\d_]*+)(?:[eE][-+]?\d[\d_]*+)?)"
 QUANTITY = rf"({_NUMBER})\s*+(?!(?:{'|'.join(_LOGIC)})\b)({_WORD})"
 """The pattern of 90 s."""
 _INDEX = r"(?:\[(?:[^\[\]]|\[[^\[\]]*+\])*+\])?"
