@@ -4,19 +4,14 @@ import contextlib
 import io
 import json
 import math
-import os
-import shutil
 
 import pytest
+from browsers import chromium
 
 from actorsim.cli import main
 
 pytestmark = pytest.mark.slow
 
-_FLAGS = (
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update", "--disable-dev-shm-usage"),
-)
 _RUNS = {
     "bank": "bank.toml --replications 30",
     "emergency department": "emergency_department.toml --replications 3 --until 5000",
@@ -49,44 +44,9 @@ return clashes;
 """
 
 
-class Browser:
-    def __init__(self, driver):
-        self.run = driver.execute_script
-        self._driver = driver
-
-    def open(self, path, width=1366):
-        """Load a file, and return the console's messages and all else that the page asked for."""
-        driver = self._driver
-        screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
-        driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-        driver.get("about:blank")
-        driver.get_log("browser")
-        driver.get_log("performance")
-        driver.get(path.as_uri())
-        events = [json.loads(line["message"])["message"] for line in driver.get_log("performance")]
-        sent = [event for event in events if event["method"] == "Network.requestWillBeSent"]
-        urls = {event["params"]["request"]["url"] for event in sent} - {path.as_uri()}
-        messages = [line["message"] for line in driver.get_log("browser")]
-        return messages, [url for url in urls if not url.startswith("data:")]
-
-
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    chromedriver = shutil.which("chromedriver")
-    if not (chromium and chromedriver):
-        give_up = pytest.fail if "CI" in os.environ else pytest.skip
-        give_up("needs chromium and chromedriver on PATH (Debian: chromium, chromium-driver)")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in (*_FLAGS, *["--no-sandbox"] * as_root):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(chromedriver)) as driver:
-        yield Browser(driver)
+    yield from chromium()
 
 
 def run(scenario, options, page):

@@ -189,8 +189,12 @@ class _Camera(Observer):
         del signals["priority"]
         series = self._states.series(self._simulation)
         stays = self._where.stays
+        scenery = nodes_of(self._blueprint, series, self._visited())
+        measured = {each["process"] for each in series if each["sort"] != "field"}
+        holders = {place for place, node in enumerate(scenery["nodes"]) if node["holds"]}
+        series += self._where.head_counts(holders - measured)
         return {
-            **nodes_of(self._blueprint, series, self._visited()),
+            **scenery,
             "wires": wires_of(self._blueprint, self._talks()),
             "processes": list(self._processes),
             "homes": self._homes,

@@ -1,7 +1,9 @@
 """Where each customer is, worked out from the signals that carry it."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
+from itertools import accumulate
+from typing import Any
 
 import attrs
 
@@ -66,6 +68,21 @@ class Whereabouts:
         self.send(customer, "", None, step)
         self._journeys.pop(customer, None)
         self.departures.append((customer, step))
+
+    def head_counts(self, nodes: set[int]) -> list[dict[str, Any]]:
+        """Make a series of the customers at each of some nodes, which track no level themselves."""
+        changes = {node: Counter({0: 0}) for node in sorted(nodes)}
+        for stay in self.stays:
+            if stay.node in changes:
+                changes[stay.node][stay.start] += 1
+                changes[stay.node][stay.end] -= 1
+        series = []
+        for node, change in changes.items():
+            steps = sorted(change.keys() - {NEVER})
+            values = list(accumulate(change[step] for step in steps))
+            about = {"process": node, "key": "customers", "sort": "field"}
+            series.append({**about, "steps": steps, "values": values})
+        return series
 
     def _begin(self, stay: Stay) -> None:
         self.stays.append(stay)

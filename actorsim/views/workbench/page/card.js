@@ -41,7 +41,9 @@ export function paintCard(pen, recording, box, moment, put) {
     paintLine(pen, box, occupancy(recording, box.nodes, moment), put);
     top += LINE;
   } else if (!box.bars.length) {
-    const visited = box.nodes.some((node) => recording.arrivals[node].length);
+    const some = (/** @type {number[][]} */ lists) => box.nodes.some((node) => lists[node].length);
+    const visited =
+      some(recording.arrivals) || (!some(recording.receipts) && recording.kinds.length);
     const steps = visited ? recording.arrivals : recording.receipts;
     const count = box.nodes.reduce((sum, node) => sum + countUpTo(steps[node], moment.step), 0);
     write(pen, counted(count, visited ? "customer" : "signal"), box.x + INSET, top + 12, "left");

@@ -7,6 +7,12 @@ import { colour, FONT, number } from "./style.js";
 /** @import { Recording } from "./recording.js" */
 
 const MOST_CHARTS = 4;
+const RANKS = new Map([
+  ["queue_length", 2],
+  ["in_system", 1],
+  ["in_use", 1],
+  ["customers", 1],
+]);
 
 export class Charts {
   /** @param {(time: number) => void} seek */
@@ -16,7 +22,7 @@ export class Charts {
     this.chosen = null;
     /** @type {Recording | null} */
     this.recording = null;
-    /** @type {{name: string, series: Series, canvas: HTMLCanvasElement, value: HTMLElement, heights: number[]}[]} */
+    /** @type {{name: string, series: Series, canvas: HTMLCanvasElement, value: HTMLElement, paths?: ReturnType<typeof pathsOf>}[]} */
     this.charts = [];
   }
 
@@ -31,9 +37,7 @@ export class Charts {
       : likely(recording).map((each) => `${processes[each.process]}.${each.key}`);
     this.charts = names.flatMap((name) => {
       const found = byName.get(name);
-      return found
-        ? { name, series: found, canvas: html("canvas"), value: html("b"), heights: [] }
-        : [];
+      return found ? { name, series: found, canvas: html("canvas"), value: html("b") } : [];
     });
     part("charts").replaceChildren(
       ...this.charts.map(({ name, series: own, canvas, value }) => {
@@ -66,17 +70,14 @@ export class Charts {
     for (const chart of this.charts) {
       const { canvas, series } = chart;
       const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-      const [least, most] = recording.rangeOf(series);
-      /** @param {number} value */
-      const y = (value) => height - 14 - ((height - 18) * (value - least)) / (most - least || 1);
-      if (chart.heights.length !== width) chart.heights = peaks(recording, series, width);
+      if (chart.paths?.size !== `${width} ${height}`) {
+        chart.paths = pathsOf(recording, series, width, height);
+      }
+      const { area, line } = chart.paths;
       const now = (width * clock) / end;
       const pen = freshContext(canvas);
       pen.fillStyle = colour("well");
       pen.fillRect(0, 0, Math.min(width, (width * recording.data.warmup) / end), height - 14);
-      const area = new Path2D(
-        `M0 ${y(0)}${chart.heights.map((value) => `V${y(value)}h1`).join("")}V${y(0)}`,
-      );
       pen.fillStyle = colour("wire-faint");
       pen.fill(area);
       pen.save();
@@ -86,7 +87,7 @@ export class Charts {
       pen.fillStyle = colour("chart-fill");
       pen.fill(area);
       pen.strokeStyle = colour("accent");
-      pen.stroke(area);
+      pen.stroke(line);
       pen.restore();
       pen.fillStyle = colour("ink");
       pen.fillRect(Math.min(width - 1, now), 0, 1, height - 14);
@@ -102,37 +103,48 @@ export class Charts {
   }
 }
 
-/** The value furthest from 0 in each pixel. @param {Recording} recording @param {Series} series @param {number} width */
-function peaks(recording, series, width) {
-  let place = 0;
-  let value = 0;
-  return Array.from({ length: width }, (_, pixel) => {
-    const last = recording.stepAt(((pixel + 1) / width) * recording.data.end);
-    let peak = place ? value : 0;
+/**
+ * The line runs from the least to the greatest value in each pixel, so no peak or dip is lost.
+ * @param {Recording} recording @param {Series} series @param {number} width @param {number} height
+ */
+function pathsOf(recording, series, width, height) {
+  const [least, most] = recording.rangeOf(series);
+  /** @param {number} value */
+  const y = (value) => height - 14 - ((height - 18) * (value - least)) / (most - least || 1);
+  let value = numberAt(series, 0);
+  let [area, line] = [`M0 ${y(0)}`, `M0 ${y(value)}`];
+  for (let pixel = 1, place = 0; pixel <= width; pixel++) {
+    const last = recording.stepAt((pixel / width) * recording.data.end);
+    let [low, high] = [value, value];
     for (; series.steps[place] <= last; place++) {
       value = Number(series.values[place]) || 0;
-      if (Math.abs(value) > Math.abs(peak)) peak = value;
+      [low, high] = [Math.min(low, value), Math.max(high, value)];
     }
-    return peak;
-  });
+    area += `V${y(high > -low ? high : low)}h1`;
+    line += `V${y(low)}V${y(high)}V${y(value)}h1`;
+  }
+  return {
+    size: `${width} ${height}`,
+    area: new Path2D(`${area}V${y(0)}`),
+    line: new Path2D(line),
+  };
 }
 
 /** The levels that a model tracks itself, and then the longest queues. @param {Recording} recording */
 function likely(recording) {
   const { nodes, series } = recording.data;
   /** @param {Series} each */
-  const rank = (each) => {
-    if (nodes[each.process]?.bars.includes(each.key)) return 3;
-    return each.key === "queue_length"
-      ? 2
-      : each.key === "in_system" || each.key === "in_use"
-        ? 1
-        : 0;
-  };
+  const rank = (each) =>
+    nodes[each.process].bars.includes(each.key) ? 3 : (RANKS.get(each.key) ?? 0);
   /** @param {Series} each */
   const peak = (each) => recording.rangeOf(each)[1] - recording.rangeOf(each)[0];
+  /** @param {Series} one @param {Series} other */
+  const alike = (one, other) =>
+    one.steps.length === other.steps.length && `${one.steps}` === `${other.steps}`;
   return series
     .filter((each) => rank(each) && each.values.length > 1 && peak(each))
     .sort((one, other) => rank(other) - rank(one) || peak(other) - peak(one))
+    .slice(0, 6)
+    .filter((each, place, all) => !all.slice(0, place).some((other) => alike(each, other)))
     .slice(0, 3);
 }

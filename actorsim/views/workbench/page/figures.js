@@ -56,7 +56,7 @@ export function headlines(figures) {
       html(
         "div",
         { class: "bar" },
-        intervalBar(figure),
+        figure.low !== null || figure.pinned ? intervalBar(figure) : html("span"),
         figure.unit && html("small", {}, figure.unit),
       ),
       figure.difference &&

@@ -33,7 +33,8 @@ export class Item {
 /** @typedef {Wire} Tie a stretch of a wire between neighbouring columns */
 
 /**
- * Place items and route wires, and return the width and height that they take.
+ * Place items and route wires, and return the width and height that they take, and how many
+ * wires return to the start of a new row.
  * @param {Item[]} items @param {Wire[]} wires @param {number} room
  */
 export function arrange(items, wires, room) {
@@ -283,7 +284,7 @@ function placeRows(columns, room, turning) {
       tie.points = rounded([from, [x, from[1]], [x, y], [left, y], [left, to[1]], to]);
     });
   });
-  return { width, height: corners[corners.length - 1].bottom };
+  return { width, height: corners[corners.length - 1].bottom, returns: returns.flat().length };
 }
 
 /** Bend wires only in the gap between two columns, where no box is. @param {Item[]} column */

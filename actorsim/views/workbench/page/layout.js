@@ -15,27 +15,31 @@ export const LARGEST_SCALE = 1.45;
 /**
  * The layout within one frame. Links pass its border at gates, one for each box they are bound for.
  * @typedef {{items: Map<Box, Item>, entries: Map<Box, Item>, exits: Map<Box, Item>,
- *   wires: Map<Link, Wire>, inner: Map<Box, Plan>, left: number, top: number}} Plan
+ *   wires: Map<Link, Wire>, inner: Map<Box, Plan>, left: number, top: number,
+ *   returns: number}} Plan
  */
 
 /**
- * Lay the outline out for a screen of this size, with the row length that shows it largest.
+ * Lay the outline out for a screen of this size. Rows are broken where that shows it larger, by
+ * enough to make up for the wires that then have to run back.
  * @param {Outline} outline @param {number} width @param {number} height
  */
 export function layOut(outline, width, height) {
   const { root, links } = outline;
   for (const box of outline.leaves) Object.assign(box, cardSize(box));
-  measure(root, links, Infinity);
-  /** @param {number} bonus for keeping the simpler picture */
-  const fit = (bonus) => bonus * Math.min(1.1, width / root.width, height / root.height);
-  let best = { room: Infinity, fit: fit(1.2) };
-  const longest = Math.min(
-    root.width,
-    2.5 * Math.sqrt(root.width * root.height * (1 + width / height)),
-  );
-  for (let room = longest * 0.85; room > 240; room *= 0.88) {
-    measure(root, links, room);
-    if (fit(1) > best.fit) best = { room, fit: fit(1.02) };
+  const enough = width < 500 ? 0.75 : 1.05;
+  /** @param {number} room */
+  const attempt = (room) => {
+    const { returns } = measure(root, links, room);
+    const scale = Math.min(enough, width / root.width, height / root.height);
+    const clutter = (returns ? 1.08 : 1) + (0.35 * returns) / outline.leaves.length;
+    return { room, worth: scale / clutter };
+  };
+  let best = attempt(Infinity);
+  const square = Math.sqrt(root.width * root.height * (1 + width / height));
+  for (let room = 0.9 * Math.min(root.width, 2.5 * square); room > 240; room *= 0.9) {
+    const next = attempt(room);
+    if (next.worth > best.worth) best = next;
     if (root.width / root.height < (0.5 * width) / height) break;
   }
   for (const link of links) link.points = [];
@@ -56,6 +60,7 @@ function measure(frame, links, room) {
     inner: new Map(),
     left: 0,
     top: 0,
+    returns: 0,
   };
   for (const part of frame.parts) {
     if (part.parts.length) plan.inner.set(part, measure(part, frame.grid ? [] : links, room - 60));
@@ -64,7 +69,8 @@ function measure(frame, links, room) {
   const wires = frame.grid ? [] : wire(frame, plan, links);
   const items = [...plan.entries.values(), ...plan.items.values(), ...plan.exits.values()];
   const loose = !wires.length && items.length > 3 && !items.some((item) => item.beside);
-  let { width, height } = loose ? grid(items, room) : arrange(items, wires, room);
+  let { width, height, returns } = loose ? grid(items, room) : arrange(items, wires, room);
+  plan.returns = [...plan.inner.values()].reduce((sum, inner) => sum + inner.returns, returns);
   if (frame.name) {
     const heading = textWidth(frame.label, TITLE_FONT) + textWidth(frame.type, TYPE_FONT) + 64;
     plan.left = plan.entries.size ? 0 : PADDING;
@@ -88,7 +94,11 @@ function grid(items, room) {
     item.x = (place % columns) * width;
     item.y = Math.floor(place / columns) * height + item.height / 2;
   });
-  return { width: columns * width - 12, height: Math.ceil(items.length / columns) * height - 12 };
+  return {
+    width: columns * width - 12,
+    height: Math.ceil(items.length / columns) * height - 12,
+    returns: 0,
+  };
 }
 
 /**
@@ -145,7 +155,10 @@ function wire(frame, plan, links) {
   for (const link of links.filter((each) => each.reference)) {
     const ends = [link.tail, link.head].map((box) => plan.items.get(holders.get(box) ?? frame));
     for (const [item, other] of [ends, ends.toReversed()]) {
-      if (item && other && !wired.has(item) && wired.has(other)) item.beside ??= other;
+      if (!item || !other || wired.has(item) || !wired.has(other)) continue;
+      // Above a tall frame it would make the whole picture smaller.
+      const before = other.height > 250 && wires.find((each) => each.head === other)?.tail;
+      item.beside ??= before && !before.side ? before : other;
     }
   }
   return wires;

@@ -46,8 +46,8 @@ export class Player {
     return this.pace * 2 ** this.speed.valueAsNumber;
   }
 
-  /** Go on at the same time in another recording. @param {Recording} recording */
-  show(recording) {
+  /** Go on at the same time in another recording. @param {Recording} recording @param {string} example */
+  show(recording, example) {
     const atStart = !this.step && !this.clock;
     this.recording = recording;
     const signalsPerSecond = Math.min(
@@ -61,8 +61,7 @@ export class Player {
     this.clock = Math.min(this.clock, this.end);
     this.step = atStart ? 0 : recording.stepAt(this.clock);
     const names = [...readings(recording).keys()];
-    const example = names.find((name) => name.endsWith(".queue_length")) ?? names.at(-1);
-    this.condition.placeholder = `${example} > 5`;
+    this.condition.placeholder = example;
     part("levels").replaceChildren(
       ...names.slice(0, 300).map((value) => html("option", { value })),
     );
@@ -157,11 +156,13 @@ export class Player {
   label() {
     if (!this.recording) return;
     const unit = this.recording.data.timeUnit;
+    const units = unit || "time units";
     const decimals = Math.max(0, Math.min(9, Math.ceil(1 - Math.log10(this.rate))));
     const clock = this.playing ? this.clock.toFixed(decimals) : time(this.clock);
     part("clock").textContent = clock;
     part("step").textContent = `signal ${number(this.step)} of ${number(this.recording.steps)}`;
-    part("rate").textContent = `${number(this.rate, 2)} ${unit} a second`;
+    part("rate").textContent =
+      `${number(this.rate, 2)} ${this.rate === 1 ? units.replace(/(...)s$/, "$1") : units} a second`;
     part("play").setAttribute("aria-label", this.playing ? "Pause" : "Play");
     part("play").classList.toggle("playing", this.playing);
     this.slider.valueAsNumber = this.end ? (NOTCHES * this.clock) / this.end : 0;

@@ -58,7 +58,9 @@ export class Viewer {
     part("failure").textContent = data.failure;
     update(part("legend"), legend(recording));
     this.charts.show(recording);
-    this.player.show(recording);
+    const [chart] = this.charts.charts;
+    const half = chart && Math.floor(recording.rangeOf(chart.series)[1] / 2);
+    this.player.show(recording, chart ? `${chart.name} > ${half}` : "now > 10");
     this.stage.show(recording);
   }
 
