@@ -139,6 +139,11 @@ def _blocks(result: "Result") -> list[_Block]:
 
 
 def _notes(result: "Result", figures: Sequence[tuple[str, Estimate]], *more: str) -> list[_Block]:
+    lines = [*footnotes(result, figures), *more]
+    return [_Block("\n".join(lines))] if lines else []
+
+
+def footnotes(result: "Result", figures: Sequence[tuple[str, Estimate]]) -> list[str]:
     """Return what has to be said beneath a table with these figures."""
     lines = []
     if any(estimate.exact is not None for _, estimate in figures):
@@ -149,8 +154,7 @@ def _notes(result: "Result", figures: Sequence[tuple[str, Estimate]], *more: str
         lines.append("A percentile may be up to 1% off beyond its interval.")
     if result.settings.batches:
         lines.append("Counts and maxima are per batch.")
-    lines += [*pooled_note(result, result.points, [name for name, _ in figures]), *more]
-    return [_Block("\n".join(lines))] if lines else []
+    return [*lines, *pooled_note(result, result.points, [name for name, _ in figures])]
 
 
 def pooled_note(result: "Result", points: Sequence[Point], names: Sequence[str]) -> list[str]:

@@ -7,13 +7,14 @@ from typing import Any
 
 from actorsim.experiment import Estimate, Point, Result
 from actorsim.experiment.results.comparison import compare
-from actorsim.experiment.results.selection import by_node, everyday, headline, matching
-from actorsim.experiment.results.table import describe_run
+from actorsim.experiment.results.selection import by_node, everyday, headline, shown
+from actorsim.experiment.results.table import describe_run, footnotes
 from actorsim.report.words import unit_of
 from actorsim.text import format_number, format_percent
 
 _MOST_NODES = 300
 _MOST_HEADLINES = 4
+_MOST_COMPARED = 50
 
 
 def figures_of(
@@ -21,22 +22,22 @@ def figures_of(
 ) -> dict[str, Any]:
     """Describe the first point of a result, and how it differs from a pinned one."""
     point = result.points[0]
-    headlines = headline([point])[:_MOST_HEADLINES]
-    asked = set(matching(point.settings.metrics, point.metrics))
-    names = []
-    for node, rests in islice(by_node(point, point.metrics).items(), _MOST_NODES):
-        usual = everyday(point, node, rests)
-        names += [f"{node}.{rest}" for rest in usual if f"{node}.{rest}" in point]
-    names = list(dict.fromkeys([*names, *sorted(asked), *headlines]))
-    order = {node: place for place, node in enumerate(point.shape.nodes)}
-    names.sort(key=lambda name: order.get(point.shape.split(name)[0], -1))
+    compared = [point] if pinned is None else [point, pinned]
+    headlines = [name for name in headline(compared) if name in point][:_MOST_COMPARED]
+    # Beyond the terminal's table, a node that is clicked has its everyday figures.
+    usual = [
+        f"{node}.{rest}"
+        for node, rests in islice(by_node(point, point.metrics).items(), _MOST_NODES)
+        for rest in everyday(point, node, rests)
+    ]
+    names = dict.fromkeys([*shown(point), *usual, *headlines])
     rows = {name: _figure(point, name, result.time_unit) for name in names}
-    notes = []
+    order = {node: place for place, node in enumerate(point.shape.nodes)}
+    notes = footnotes(result, [(name, point[name]) for name in shown(point)])
     if pinned is not None:
         # One family, as in a sweep: these intervals hold together.
-        for each in compare(
-            [pinned, point], [name for name in headlines if name in pinned], "first"
-        ):
+        shared = [name for name in headlines if name in pinned]
+        for each in compare([pinned, point], shared, "first"):
             rows[each.metric] |= {
                 "pinned": _interval(pinned[each.metric]),
                 "difference": each.words,
@@ -44,12 +45,10 @@ def figures_of(
             }
         confidence = format_percent(point.settings.confidence)
         notes.append(f"Differences are paired, with {confidence} confidence for all together.")
-    if any(row["theory"] for row in rows.values()):
-        notes.append("theory: the exact steady-state value. !: further off than chance explains.")
     return {
         "summary": "; ".join(filter(None, [point.label, describe_run(result)])),
-        "headlines": [rows[name] for name in headlines],
-        "rows": list(rows.values()),
+        "headlines": [rows[name] for name in headlines[:_MOST_HEADLINES]],
+        "rows": sorted(rows.values(), key=lambda row: order.get(row["node"], -1)),
         "notes": notes,
         "warnings": [*warnings, *result.warnings],
     }
@@ -58,7 +57,7 @@ def figures_of(
 def _figure(point: Point, name: str, time_unit: str | None) -> dict[str, Any]:
     estimate = point[name]
     node, label = point.shape.split(name)
-    if node not in point.shape.nodes or not label:
+    if name in point.enquiry.measures:
         node, label = "", name
     exact = estimate.exact
     return {

@@ -290,7 +290,7 @@ class _Camera(Observer):
         return {
             stay.node
             for stay in self._where.stays
-            if not stay.blocked and times[min(stay.end, len(times) - 1)] > times[stay.start]
+            if not stay.blocked and (stay.end == NEVER or times[stay.end] > times[stay.start])
         }
 
 

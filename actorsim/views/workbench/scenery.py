@@ -7,6 +7,7 @@ import attrs
 
 from actorsim.model.about import about
 from actorsim.model.annotations import fields_of
+from actorsim.model.declarations import is_shipped
 from actorsim.network import Blueprint
 from actorsim.text import printable
 from actorsim.tracing.payloads import as_text
@@ -30,8 +31,8 @@ def nodes_of(blueprint: Blueprint, series: Iterable[Series], visited: set[int]) 
     for number, (name, template) in enumerate(blueprint.nodes.items()):
         said, own = about(type(template)), by_node.get(number, [])
         counted = any(each["sort"] == "servers" or each["key"] in _LINE for each in own)
-        # A type that declares its levels has said whether customers stay in it.
-        holds = counted or (number in visited and not said.metrics)
+        # A user's type need not count its customers.
+        holds = counted or (number in visited and not is_shipped(type(template)))
         holds &= said.picture != "cylinder" or any(each["sort"] == "servers" for each in own)
         shape = said.picture if said.picture in ("cylinder", "hexagon") else None
         nodes.append(
@@ -54,7 +55,6 @@ def nodes_of(blueprint: Blueprint, series: Iterable[Series], visited: set[int]) 
 
 def _bars(cls: type, series: list[Series], holds: bool) -> list[str]:
     """Choose the levels that a waiting line and servers don't show, or else the fields."""
-    said = about(cls)
     drawn = {*_LINE, *_declared_by_the_line(cls)} if holds else set(_LINE)
     levels = [each["key"] for each in series if each["sort"] == "level"]
     changing = [
@@ -64,7 +64,7 @@ def _bars(cls: type, series: list[Series], holds: bool) -> list[str]:
         and len(each["values"]) > 1
         and all(isinstance(value, int | float) for value in each["values"])
     ]
-    keys = levels or ([] if said.metrics or holds else changing)
+    keys = levels or ([] if is_shipped(cls) or holds else changing)
     return [key for key in keys if key not in drawn][:_MOST_BARS]
 
 
