@@ -126,7 +126,7 @@ def sweep_costs(case, shares):
     while len(costs) < len(set(shares)):
         means = random.multinomial(count, [1 / POOL] * POOL, 2000) @ pool.T / count
         picks = [case.pick(dict(zip(near, row, strict=True))) for row in means.tolist()]
-        right = statistics.mean(map(case.is_right, picks))
+        right = np.mean([case.is_right(pick) for pick in picks])
         costs = {share: count * len(case.exact) for share in shares if right >= share} | costs
         count = math.ceil(count * 1.1)
     return costs
@@ -168,9 +168,13 @@ def roster(jobs):
 
 
 class Objective:
-    """A case as a sampler for the pattern search, and as a function for the libraries."""
+    """A case as a sampler for the pattern search, and as a function for the libraries.
 
-    def __init__(self, case, seed):
+    A replication is the exact value plus normal noise, so that only the searches take time.
+    """
+
+    def __init__(self, case, seed, sd):
+        self.sd = sd
         self.case, self.seed, self.spent, self.trials = case, seed, 0, {}
         self.space = Space([read_variable(*item) for item in case.vary.items()])
 
@@ -191,7 +195,9 @@ class Objective:
         for trial, count in counts.items():
             if trial.fault is None and count > trial.count:
                 self.spent += count - trial.count
-                trial.record(-self.case.replicate(self.values(trial.design), self.seed, count), ())
+                random = np.random.default_rng([self.seed, *trial.design])
+                exact = self.case.exact[self.values(trial.design)]
+                trial.record(random.normal(-exact, self.sd, count), ())
         return True
 
     def __call__(self, design, count):
@@ -238,15 +244,19 @@ def libraries(name, case, seeds):
 
     rivals = {"SciPy's differential evolution": by_evolution}
     rivals |= {"Optuna's TPE": by_optuna} if find_spec("optuna") else {}
+    # The noise that common random numbers leave among the ten best designs.
+    best = sorted(case.exact, key=case.exact.get)[-10:]
+    runs = np.array([case.replicate(x, 1, 50) for x in best])
+    sd = math.sqrt((runs - runs.mean(axis=1, keepdims=True)).var(axis=0, ddof=1).mean())
     rows = {}
     for seed in range(1, seeds + 1):
-        own = Objective(case, seed)
+        own = Objective(case, seed, sd)
         scattered = 10 * len(case.vary)
         found = {
             "pattern search": (own, PatternSearch(own.space, own, seed).finalists([], scattered))
         }
         for label, search in rivals.items():
-            search(objective := Objective(case, seed), own.spent, own.spent // 100)
+            search(objective := Objective(case, seed, sd), own.spent, own.spent // 100)
             found[label] = objective, objective.finalists()
         for label, (objective, designs) in found.items():
             right = [case.is_right(own.values(x)) for x in designs if not own.exclusion(x)]

@@ -86,7 +86,7 @@ def _figures(result: SearchResult) -> Block:
         worst = min(verdicts, key=lambda each: (each.met, each.room))
         notes = ["met" if worst.met else "MISSED", *["binds"] * worst.binds]
         if worst.met and worst.figure and worst.figure.low < worst.limit < worst.figure.high:
-            notes[0] = "met, by less than its interval"
+            notes[0] = "met narrowly"
         if worst.period is not None:
             notes.append(f"worst period: {format_time(worst.period)}")
         rows.append([text, "" if worst.figure is None else str(worst.figure), ", ".join(notes)])
