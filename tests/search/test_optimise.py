@@ -106,6 +106,33 @@ def test_if_nothing_is_feasible_it_shows_the_nearest():
     assert "MISSED" in str(result)
 
 
+def test_if_every_design_is_unstable_the_nearest_is_the_least_loaded():
+    result = optimise(station, **FEWEST | {"vary": {"servers": "1..3"}})
+    assert (result.best, result.nearest.parameters) == (None, {"servers": 3})
+    assert warned(result, "3 designs count as infeasible, being unstable")
+
+
+def test_a_winner_that_fails_on_fresh_numbers_gives_way_to_the_next():
+    started = []
+
+    class Lucky(Process):
+        def start(self):
+            started.append(1)
+
+        def finish(self):
+            self.increment("faults", len(started) > 20)
+
+    def model(size):
+        net = Network()
+        net.add("part", Lucky() if size == 1 else Sink())
+        return net
+
+    asked = {"minimise": "size", "require": "part.faults <= 0", "until": 1}
+    result = optimise(model, vary={"size": "1..3"}, **asked)
+    assert result.best.parameters == {"size": 2}
+    assert statuses(result)[1,] == "refuted"
+
+
 def test_designs_with_the_same_figures_are_contenders():
     rooms = {"desk.waiting_room": [0, 500, 600]}
     result = optimise(station(5), vary=rooms, maximise="desk.throughput", **STEADY)

@@ -296,8 +296,8 @@ def _warnings(found: Findings, verdicts: Sequence[Verdict], edges: Sequence[str]
             yield f"on the edge of the range: {_some(ends)}. A better design may lie beyond it."
     for kind in ("invalid", "deadlocked", "failed", "unmeasured", "refuted", "unstable"):
         faulty = [(x, x.fault) for x in found.trials if x.fault and x.fault.kind == kind]
-        if faulty and (kind != "unstable" or found.chosen is None):
-            trial, fault = faulty[-1 if kind == "unstable" else 0]
+        if faulty and (kind != "unstable" or selection.winner is None):
+            trial, fault = min(faulty, key=lambda each: each[1].distance)
             designs = "1 design counts" if len(faulty) == 1 else f"{len(faulty):,} designs count"
             example = f"At {found.label(trial):.200}: {fault.reason}"
             yield f"{designs} as infeasible, being {kind}. {example}"

@@ -54,11 +54,11 @@ class ModelSampler:
         budget: Budget,
         changes: Mapping[str, Any],
         counts: set[str],
-        whole: bool,
+        final: bool,
     ) -> None:
         """`changes` are this stage's run settings, and `counts` gathers the names of counts.
 
-        Unless `whole`, only the figures of the nodes that the question names are kept.
+        The `final` stage is for showing a design: it keeps every figure, also of an unstable one.
         """
         self.trials: dict[Coordinates, Trial] = {}
         self.limit = budget.total
@@ -70,13 +70,14 @@ class ModelSampler:
         self._chunks: dict[Trial, Chunk] = {}
         self._tasks: dict[Trial, tuple[str, Task]] = {}
         self._names: dict[str, None] = {}
-        self._whole = whole
+        self._final = final
         self.exclusion = designs.exclusion
 
     def trial(self, design: Coordinates) -> Trial:
         """Return what is known of a design, at no cost in replications."""
         if design not in self.trials:
-            trial = self.trials[design] = Trial(design, self._designs.fault(design))
+            fault = None if self._final else self._designs.fault(design)
+            trial = self.trials[design] = Trial(design, fault)
             if trial.fault is None:
                 known = self._designs.known(self._question.objective, design)
                 if known is not None and math.isnan(known):
@@ -191,10 +192,10 @@ class ModelSampler:
             if not self._names:
                 design.check_metric_names(chunk.part(chunk.first, chunk.first + 1), in_sweep=True)
                 self._names = dict.fromkeys(x for x in chunk.debuts if not x.endswith(HIDDEN))
-            if not self._whole:
+            if not self._final:
                 chunk = _narrowed(chunk, design, self._question.metrics)
             self._chunks[trial] = chunk if earlier is None else merge([earlier, chunk])
-            if earlier is None:
+            if earlier is None and not self._final:
                 trial.fault = self._instability(trial)
 
     def _instability(self, trial: Trial) -> Fault | None:

@@ -69,6 +69,9 @@ class Stages:
             budget.stage = "confirming"
             confirmed = fresh.trial(chosen.design)
             fresh.extend({confirmed: self._fresh_count(chosen, selector)})
+            if not (confirmed.count or confirmed.fault or chosen.measured):
+                chosen = None  # The budget is spent, and there are no figures to show.
+                break
             refuted = selection.winner is not None and self._refuted(confirmed)
             if not (confirmed.fault or refuted):
                 break
@@ -211,7 +214,7 @@ class Stages:
         """Decide beforehand how many replications will show the figures clearly enough."""
         # Three standard errors to each limit, and two within the tolerance.
         goals = [(check.slack.sd, abs(check.slack.value) / 3) for check in chosen.checks]
-        if chosen.known_objective is None:
+        if chosen.known_objective is None and chosen.measured:
             goals.append((Mean.of(chosen.objectives).sd, selector.tolerance_at(chosen) / 2))
         most = 3 * chosen.count
         needed = [
@@ -227,4 +230,5 @@ class Stages:
 
 
 def _nearest(trials: Iterable[Trial]) -> Trial | None:
-    return min((trial for trial in trials if trial.measured), key=Trial.rank, default=None)
+    able = (x for x in trials if x.measured or (x.fault and x.fault.kind == "unstable"))
+    return min(able, key=Trial.rank, default=None)

@@ -10,8 +10,10 @@ import attrs
 
 from actorsim.analysis.search.result import SearchResult, StaffedRow, Verdict
 from actorsim.experiment.results.estimate import Estimate
+from actorsim.experiment.results.periods import clock
 from actorsim.experiment.results.point import format_value, label_of
 from actorsim.experiment.results.table import format_warning
+from actorsim.model.expressions.units import UNITS
 from actorsim.text import align, format_number, format_percent, format_time, printable
 
 _MOST_CONTENDERS = 8
@@ -55,13 +57,15 @@ def aim(result: SearchResult) -> str:
 
 def headline(result: SearchResult) -> str:
     """Say what was found."""
+    whole = result.method == "selection" and result.finished
+    none = f"No design {'' if whole else 'that was tried '}meets the requirements."
     if result.chosen is None:
-        return "No design meets the requirements."
+        return none
     plain = {name: x for name, x in result.chosen.swept.items() if name not in result.rosters}
     roster = "the roster below" if len(result.rosters) == 1 else "the rosters below"
     design = " and ".join(filter(None, [label_of(plain), roster * bool(result.rosters)]))
     if result.best is None:
-        return f"No design meets the requirements. Nearest: {design}"
+        return f"{none} Nearest: {design}"
     return f"{'Best' if result.finished else 'Best so far'}: {design}"
 
 
@@ -88,7 +92,7 @@ def _figures(result: SearchResult) -> Block:
         if worst.met and worst.figure and worst.figure.low < worst.limit < worst.figure.high:
             notes[0] = "met narrowly"
         if worst.period is not None:
-            notes.append(f"worst period: {format_time(worst.period)}")
+            notes.append(f"worst from {clock(point, worst.period, result.time_unit)}")
         rows.append([text, "" if worst.figure is None else str(worst.figure), ", ".join(notes)])
     shown = [each.figure for each in result.requirements] + [result.objective]
     for name in result.figures:
@@ -109,22 +113,25 @@ def _number(estimate: Estimate | None) -> str:
 
 
 def _roster(result: SearchResult, name: str, rows: Sequence[StaffedRow]) -> Block:
+    point = result.chosen
+    assert point is not None
+    seconds = UNITS.get((result.time_unit or "").casefold())
+    total, hours = ("hours", float(seconds / 3600)) if seconds else ("server time", 1.0)
     texts = list(dict.fromkeys(each.requirement for row in rows for each in row.verdicts))
     columns = [
-        ["from", *(format_time(row.start) for row in rows), "server time"],
-        ["servers", *_staff([row.servers for row in rows], rows)],
+        ["from", *(clock(point, row.start, result.time_unit) for row in rows), total],
+        ["servers", *_staff([row.servers for row in rows], rows, hours)],
     ]
     if rows[0].erlang_c is not None:
-        columns.append(["Erlang C", *_staff([row.erlang_c or 0 for row in rows], rows)])
+        columns.append(["Erlang C", *_staff([row.erlang_c or 0 for row in rows], rows, hours)])
     for text in texts:
         columns.append([text, *(_cell(row.verdicts, text) for row in rows), ""])
-    unit = f", with times in {result.time_unit}" if result.time_unit else ""
-    return Block(f"{name}{unit}:", list(zip(*columns, strict=True)), ">" * len(columns))
+    return Block(f"{name}:", list(zip(*columns, strict=True)), ">" * len(columns))
 
 
-def _staff(servers: Sequence[float], rows: Sequence[StaffedRow]) -> list[str]:
+def _staff(servers: Sequence[float], rows: Sequence[StaffedRow], hours: float) -> list[str]:
     total = sum(count * (row.end - row.start) for count, row in zip(servers, rows, strict=True))
-    return [format_value(each) for each in (*servers, total)]
+    return [*map(format_value, servers), f"{total * hours:,.6g}"]
 
 
 def _cell(verdicts: Sequence[Verdict], text: str) -> str:
