@@ -86,9 +86,9 @@ def command(
     Options overrule the scenario's [optimise] and [run] tables.
     """
     from actorsim.analysis.search import optimise
-    from actorsim.analysis.search.run import ANSWER
     from actorsim.analysis.search.table import as_text
     from actorsim.experiment.results.table import format_warning
+    from actorsim.experiment.storage.folder import ANSWER
 
     if len(minimise + maximise) > 1:
         raise InputError("a search has one objective. Make any other aim a requirement.")

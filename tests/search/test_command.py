@@ -87,6 +87,12 @@ def test_wrong_options_are_refused(ask, arguments, message):
     assert message in error
 
 
+def test_report_tells_that_a_folder_holds_a_search(ask, tmp_path, capsys):
+    ask("--out", tmp_path / "kept", text=SHOP + TABLE)
+    assert main(["report", str(tmp_path / "kept")]) == 2
+    assert "holds a search" in capsys.readouterr().err
+
+
 def test_a_misspelt_key_of_the_table_is_refused(ask):
     assert 'Did you mean "budget"' in ask(text=SHOP + TABLE + "budgit = 50")[2]
 

@@ -16,6 +16,7 @@ from actorsim.errors import InputError
 from actorsim.experiment import plan
 from actorsim.experiment.plan import Model
 from actorsim.experiment.settings import Settings
+from actorsim.experiment.storage.folder import ANSWER, open_folder
 from actorsim.experiment.workers.dispatch import Dispatcher, Progress
 from actorsim.experiment.workers.jobs import read_jobs
 from actorsim.files import StrPath, write_atomically
@@ -25,8 +26,6 @@ from actorsim.network import Network
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-ANSWER = "search.json"
-"""The file in an `out` folder that holds the answer."""
 _OWN_CHOICE: dict[str, Any] = {
     "sweep": {},
     "baseline": "first",
@@ -94,8 +93,6 @@ def optimise(
             Dispatcher(read_jobs(1 if jobs is None else jobs), cluster=cluster, progress=told)
         )
         if out is not None:
-            from actorsim.experiment.storage.folder import open_folder
-
             identity = ["search", network.blueprint(limits).nodes if network else model]
             folder = open_folder(out, common.deciding().plain(), identity)
             dispatcher.folder = stack.enter_context(folder)

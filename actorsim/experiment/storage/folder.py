@@ -24,6 +24,8 @@ from actorsim.stats.questions import HIDDEN
 HEADER = "experiment.json"
 LOG = "replications.log"
 SUMMARY = "summary.json"
+ANSWER = "search.json"
+"""What a search writes in place of a summary."""
 
 _SAME_NUMBERS = ("0.1.0",)
 """Earlier versions whose replications are those that this one makes."""

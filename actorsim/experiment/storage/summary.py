@@ -11,7 +11,7 @@ from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.shape import Shape, guess_abouts, read_abouts
 from actorsim.experiment.settings import Settings, plain
 from actorsim.experiment.storage.codec import FORMAT, course_from, plain_course
-from actorsim.experiment.storage.folder import HEADER, LOG, SUMMARY, read_json, read_log
+from actorsim.experiment.storage.folder import ANSWER, HEADER, LOG, SUMMARY, read_json, read_log
 from actorsim.files import StrPath
 
 if TYPE_CHECKING:
@@ -66,6 +66,11 @@ def read_result(path: StrPath) -> dict[str, Any]:
         raise InputError(f"{folder} holds no results: {problem}")
     read_json(folder, HEADER)
     again = "Run the same command again to finish it."
+    if (folder / ANSWER).exists():
+        raise InputError(
+            f"{folder} holds a search, whose answer is in {ANSWER}. For its report, repeat "
+            "actorsim optimise with --report: it runs nothing again."
+        )
     if not (folder / SUMMARY).exists():
         raise InputError(f"the run in {folder} has not finished. {again}")
     summary = read_json(folder, SUMMARY)
