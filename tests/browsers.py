@@ -22,8 +22,7 @@ class Browser:
         """Load a file or address. Return the console's messages and all else that it asked for."""
         driver = self.driver
         address = place if isinstance(place, str) else place.as_uri()
-        screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
-        driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        self.resize(width)
         driver.get("about:blank")
         driver.get_log("browser")
         driver.get_log("performance")
@@ -32,6 +31,10 @@ class Browser:
         sent = [event for event in events if event["method"] == "Network.requestWillBeSent"]
         urls = {event["params"]["request"]["url"] for event in sent} - {address}
         return self.messages(), [url for url in urls if not url.startswith("data:")]
+
+    def resize(self, width):
+        screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
 
     def messages(self):
         return [line["message"] for line in self.driver.get_log("browser")]

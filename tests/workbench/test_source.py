@@ -5,6 +5,7 @@ import pytest
 from actorsim import InputError
 from actorsim.views.workbench import jobs
 from actorsim.views.workbench.source import Source
+from actorsim.views.workbench.trust import load_text
 
 TEXT = """\
 [parameters]
@@ -63,25 +64,30 @@ READERS = {
 
 @pytest.mark.parametrize("text", READERS.values(), ids=READERS)
 def test_text_reads_files_only_inside_the_folder(source, tmp_path, text):
-    assert source.load(text.format(""), {}).files
+    assert load_text(source, text.format(""), {}).files
     for outside in ("../", f"{tmp_path.as_posix()}/"):
         with pytest.raises(InputError, match="outside the scenario's folder"):
-            source.load(text.format(outside), {})
+            load_text(source, text.format(outside), {})
         assert "outside" in answers(jobs.check, source, text.format(outside))["refused"]["reason"]
 
 
 def test_a_link_or_a_control_leads_no_further(source, tmp_path):
     (tmp_path / "model" / "link").symlink_to(tmp_path)
     with pytest.raises(InputError, match="outside"):
-        source.load(READERS["column"].format("link/"), {})
+        load_text(source, READERS["column"].format("link/"), {})
     with pytest.raises(InputError, match="outside"):
-        source.load(TEXT, {"took": "empirical(column('../log.csv', 'took'))"})
+        load_text(source, TEXT, {"took": "empirical(column('../log.csv', 'took'))"})
+
+
+def test_an_unused_parameter_does_not_get_an_outside_file_saved(source):
+    text = TEXT.replace("took = 2", "took = 2\nspare = \"1 and column('../log.csv', 'took')\"")
+    assert "outside" in answers(jobs.check, source, text)["refused"]["reason"]
 
 
 def test_an_outside_file_that_the_file_on_disk_names_stays_allowed(source):
     text = READERS["column"].format("../")
     source.path.write_text(text)
-    assert source.reread().load(text.replace("10", "20"), {}).settings["until"] == 20
+    assert load_text(source.reread(), text.replace("10", "20"), {}).settings["until"] == 20
 
 
 def test_text_cannot_add_imports(source):
@@ -93,7 +99,7 @@ def test_text_cannot_add_imports(source):
     assert answers(jobs.watch, source, text) == {}
     assert not code.with_suffix(".ran").exists()
     source.path.write_text(text)
-    source.reread().load(text + "# edited\n", {})
+    load_text(source.reread(), text + "# edited\n", {})
     assert code.with_suffix(".ran").exists()
 
 

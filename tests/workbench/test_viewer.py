@@ -6,6 +6,7 @@ import json
 import re
 
 import pytest
+from actorsim.library import JacksonNetwork, ProductionLine
 from models import ROOT
 from selenium.webdriver import ActionChains, Keys
 
@@ -184,16 +185,37 @@ def test_a_line_of_thousands_is_a_few_and_a_number(browser, tmp_path):
     assert 2 < drawn["dots"] / drawn["texts"].count("5,000 waiting") < 15
 
 
-@pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem)
-def test_nothing_overlaps_on_a_laptop_or_a_phone(browser, tmp_path, path):
-    page = tmp_path / "page.html"
-    brief = {"replications": 1, "precision": {}, "max_replications": None, "sweep": {}}
-    animate(load(path), max_signals=300, baseline="first", **brief).save(page)
+def assert_tidy(browser, page, model, **settings):
+    animate(model, max_signals=200, **settings).save(page)
+    assert browser.open(page) == ([], [])
     for width in (1366, 360):
-        assert browser.open(page, width) == ([], [])
+        browser.resize(width)
         browser.wait_for(".box")
+        browser.texts(".box")  # The layout follows a frame later.
         assert browser.run(_CLASHES) == []
     assert browser.messages() == []
+
+
+@pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem)
+def test_nothing_overlaps_on_a_laptop_or_a_phone(browser, tmp_path, path):
+    brief = {"replications": 1, "precision": {}, "max_replications": None, "sweep": {}}
+    assert_tidy(browser, tmp_path / "page.html", load(path), baseline="first", **brief)
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        ProductionLine(services=[1, 2, 1], machines=[2, 3, 1], buffer=3),
+        JacksonNetwork(service_rates=[2, 2, 2], routing=[[0.2, 0.3, 0.3]] * 3),
+        Queue(service=1, to="inner"),
+    ],
+    ids=["nested", "dense", "loop"],
+)
+def test_no_wire_runs_through_a_box(browser, tmp_path, template):
+    tangle = Network()
+    tangle.add("door", Generator(times=[1], to="inner"))
+    tangle.add("inner", template)
+    assert_tidy(browser, tmp_path / "page.html", tangle, until=10)
 
 
 def test_the_check_for_overlaps_notices_one(browser, show):

@@ -1,4 +1,7 @@
-"""What a worker does with the page's text: check it, record it, or run its experiment."""
+"""What a worker does with the page's text: check it, record it, or run its experiment.
+
+The server imports this too, so the simulator is imported only where it is used.
+"""
 
 import contextlib
 import json
@@ -8,12 +11,12 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 import attrs
 
 from actorsim.errors import ActorsimError, SimulationError
-from actorsim.scenario.document import parse_document
 from actorsim.views.workbench.error_lines import line_of
 from actorsim.views.workbench.source import Source
 
@@ -47,7 +50,9 @@ class Request:
 
     def load(self) -> "Scenario":
         """Build one design, whose run writes no files."""
-        scenario = self.source.load(self.text, self.values)
+        from actorsim.views.workbench.trust import load_text
+
+        scenario = load_text(self.source, self.text, self.values)
         dropped = ("out", "jobs", "sweep", "baseline")
         settings = {key: value for key, value in scenario.settings.items() if key not in dropped}
         return attrs.evolve(scenario, settings=settings)
@@ -56,13 +61,11 @@ class Request:
 def prepare() -> None:
     """Import what the first job would wait for."""
     from actorsim.experiment import run
-    from actorsim.network import Network
-    from actorsim.nodes import Generator
     from actorsim.views.workbench.figures import figures_of
 
-    network = Network()
-    network.add("source", Generator(interarrival=1))
-    figures_of(run(network, until=2, replications=3))
+    text = "[nodes.door]\ntype = 'Generator'\ninterarrival = 1"
+    scenario = Request(Source(Path("sample.toml"), {}, False), text).load()
+    figures_of(run(scenario, until=2, replications=3))
 
 
 def check(request: Request, channel: Channel) -> None:
@@ -106,6 +109,8 @@ def watch(request: Request, channel: Channel) -> None:
 
 def estimate(request: Request, channel: Channel) -> None:
     """Run the experiment, and send its figures as replications come in."""
+    from actorsim.scenario.document import parse_document
+
     try:
         with _collected_warnings() as doubts:
             document = parse_document(request.text)

@@ -1,6 +1,6 @@
 // What moves inside a box: its waiting line, its servers and its levels.
 
-import { occupancy, SERVER_STATES } from "./occupancy.js";
+import { occupancy, SERVER_STATES, seatsOf } from "./occupancy.js";
 import { countUpTo, valueAt } from "./recording.js";
 import { colour, counted, FONT, number, shorten, textWidth } from "./style.js";
 
@@ -11,12 +11,13 @@ export const TITLE_FONT = "600 12.5px";
 export const TYPE_FONT = "10px";
 export const HEADING = 34;
 export const INSET = 10;
+const LEAST_LEGIBLE = 0.4; // the scale below which text costs time and tells nothing
 const LINE = 42;
 const BAR = 24;
 const TANK = 46;
 const CAPTION = 15;
 const SERVER = 18;
-const MOST_SERVERS = 5;
+const MOST_SERVERS = 4;
 const MOST_SMALL_SERVERS = 16;
 
 /** @param {Box} box */
@@ -60,6 +61,7 @@ export function paintCard(pen, recording, box, moment, put) {
  * @param {CanvasTextAlign} side
  */
 function write(pen, text, x, y, side, ink = "muted") {
+  if (pen.getTransform().a < LEAST_LEGIBLE) return;
   pen.textAlign = side;
   pen.fillStyle = colour(ink);
   pen.fillText(text, x, y);
@@ -83,7 +85,7 @@ function slab(pen, fill, ...shape) {
 function paintLine(pen, box, state, put) {
   const [left, right, y] = [box.x + INSET, box.x + box.width - INSET, box.y + HEADING + 14];
   const { servers, length } = state;
-  const front = state.hasServers ? paintServers(pen, right, y, state, put) - 6 : right;
+  const front = state.hasServers ? paintServers(pen, box, y, state, put) - 6 : right;
   const waits = state.hasQueue || !state.hasServers;
   if (waits) {
     slab(pen, "well", left, y - 8, front - left, 16, 8);
@@ -104,24 +106,32 @@ function paintLine(pen, box, state, put) {
     const trouble = servers.broken ? "broken" : servers.blocked ? "blocked" : "busy";
     const of = Number.isFinite(onDuty) ? `/${number(onDuty)}` : "";
     const words = onDuty ? `${number(servers[trouble])}${of} ${trouble}` : "off duty";
-    write(pen, words, right, y + 24, "right", trouble === "busy" ? "muted" : trouble);
+    const bulk = trouble === "busy" && state.served.length > servers.busy;
+    write(
+      pen,
+      bulk ? `${number(state.served.length)} in service` : words,
+      right,
+      y + 24,
+      "right",
+      trouble === "busy" ? "muted" : trouble,
+    );
   }
 }
 
 /**
  * Draw a square for each server, or one bar for many, and return where they begin.
- * @param {CanvasRenderingContext2D} pen @param {number} right @param {number} y
+ * @param {CanvasRenderingContext2D} pen @param {Box} box @param {number} y
  * @param {ReturnType<typeof occupancy>} state @param {PutCustomer} put
  */
-function paintServers(pen, right, y, state, put) {
+function paintServers(pen, box, y, state, put) {
+  const right = box.x + box.width - INSET;
   const unlimited = state.servers.idle === Infinity;
   const counts = { ...state.servers, idle: unlimited ? 0 : state.servers.idle };
   const total = SERVER_STATES.reduce((sum, each) => sum + counts[each], 0);
-  const customers = { busy: [...state.served], blocked: [...state.blocked] };
   if (unlimited) {
     const width = state.hasQueue ? 76 : 144;
     const places = Math.floor((width - 4) / 12);
-    const inside = [...customers.blocked, ...customers.busy];
+    const inside = [...state.blocked, ...state.served];
     slab(pen, total ? "busy-fill" : "well", right - width, y - 9, width, 18, 5);
     const shown = total > places ? places - 3 : total;
     for (let place = 0; place < shown; place++) put(inside[place] ?? 0, right - 8 - 12 * place, y);
@@ -139,20 +149,16 @@ function paintServers(pen, right, y, state, put) {
     }
     return right - 72;
   }
-  const rows = total > MOST_SERVERS - 1 ? 2 : 1;
-  const pitch = rows === 1 ? SERVER + 3 : 11.5;
+  const rows = total > MOST_SERVERS ? 2 : 1;
+  const pitch = rows === 1 ? SERVER + 3 : 11;
   const size = pitch - (rows === 1 ? 3 : 2);
   const left = right - Math.ceil(total / rows) * pitch + pitch - size;
-  let place = 0;
-  for (const each of SERVER_STATES) {
-    for (let count = 0; count < counts[each]; count++, place++) {
-      const x = left + Math.floor(place / rows) * pitch + size / 2;
-      const middle = y + ((place % rows) - (rows - 1) / 2) * pitch;
-      paintServer(pen, each, x, middle, size);
-      const id = each === "busy" || each === "blocked" ? customers[each].shift() : undefined;
-      if (id) put(id, x, middle, rows === 1 ? 5 : 3);
-    }
-  }
+  seatsOf(box, state).forEach((seat, place) => {
+    const x = left + Math.floor(place / rows) * pitch + size / 2;
+    const middle = y + ((place % rows) - (rows - 1) / 2) * pitch;
+    paintServer(pen, seat.state, x, middle, size);
+    if (seat.customer) put(seat.customer, x, middle, rows === 1 ? 5 : 3);
+  });
   return left;
 }
 

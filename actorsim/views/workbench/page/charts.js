@@ -93,6 +93,7 @@ export class Charts {
       pen.fillRect(Math.min(width - 1, now), 0, 1, height - 14);
       pen.fillStyle = colour("muted");
       pen.font = `10px ${FONT}`;
+      pen.textAlign = "left";
       pen.fillText("0", 0, height - 2);
       pen.textAlign = "center";
       pen.fillText(recording.data.timeUnit || "time", width / 2, height - 2, width / 2);

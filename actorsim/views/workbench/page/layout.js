@@ -32,7 +32,7 @@ export function layOut(outline, width, height) {
   const attempt = (room) => {
     const { returns } = measure(root, links, room);
     const scale = Math.min(enough, width / root.width, height / root.height);
-    const clutter = (returns ? 1.08 : 1) + (0.35 * returns) / outline.leaves.length;
+    const clutter = (returns ? 1.2 : 1) + (0.35 * returns) / outline.leaves.length;
     return { room, worth: scale / clutter };
   };
   let best = attempt(Infinity);

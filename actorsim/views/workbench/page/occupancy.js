@@ -53,3 +53,40 @@ export function occupancy(recording, nodes, moment) {
   }
   return found;
 }
+
+/** @typedef {{state: string, customer: number}} Seat */
+/** @type {WeakMap<Box, Seat[]>} */
+const lastSeats = new WeakMap();
+
+/**
+ * Order a box's servers. A node tells only how many are in each state, so each keeps the place
+ * that it had in the last frame.
+ * @param {Box} box @param {ReturnType<typeof occupancy>} here
+ */
+export function seatsOf(box, here) {
+  const fresh = SERVER_STATES.flatMap((state) => {
+    const customers = state === "busy" ? here.served : state === "blocked" ? here.blocked : [];
+    return Array.from({ length: here.servers[state] }, (_, place) => ({
+      state,
+      customer: customers[place] ?? 0,
+    }));
+  });
+  const last = lastSeats.get(box) ?? [];
+  /** @type {(Seat | undefined)[]} */
+  const seats = fresh.map(() => undefined);
+  /** @type {((seat: Seat, old?: Seat) => boolean)[]} */
+  const matches = [
+    (seat, old) => seat.customer > 0 && seat.customer === old?.customer,
+    (seat, old) => seat.state === old?.state,
+    () => true,
+  ];
+  for (const match of matches) {
+    seats.forEach((taken, place) => {
+      const found = taken ? -1 : fresh.findIndex((seat) => match(seat, last[place]));
+      if (found >= 0) [seats[place]] = fresh.splice(found, 1);
+    });
+  }
+  const placed = seats.filter((seat) => seat !== undefined);
+  lastSeats.set(box, placed);
+  return placed;
+}

@@ -69,11 +69,17 @@ export class Recording {
     });
     /** Rows of stays, by customer. @type {Map<number, number[]>} */
     this.journeys = new Map();
+    /** @type {number[][]} */
+    const births = data.nodes.map(() => []);
     this.stays.customer.forEach((customer, row) => {
+      const counts = this.journeys.has(customer) ? this.arrivals : births;
+      if (!this.stays.blocked[row]) counts[this.stays.node[row]].push(this.stays.start[row]);
       addTo(this.journeys, customer, row);
-      if (!this.stays.blocked[row]) this.arrivals[this.stays.node[row]].push(this.stays.start[row]);
     });
-    for (const steps of this.arrivals) steps.sort((one, other) => one - other);
+    // A node that none come to counts those that it makes.
+    this.arrivals = this.arrivals.map((steps, node) =>
+      steps.length ? steps : births[node].sort((one, other) => one - other),
+    );
     /** The kinds in alphabetical order, so that each keeps its colour when the model changes. */
     this.kinds = [...new Set(this.stays.kind)].map((text) => data.texts[text]).sort();
     this.kindNumbers = new Map(this.kinds.map((kind, place) => [kind, place % KIND_COLOURS]));

@@ -32,6 +32,7 @@ export class Viewer {
     });
     this.charts = new Charts((time) => this.player.seek(time));
     DARK.addEventListener("change", () => this.redraw());
+    part("enlarge").onclick = () => this.enlarge(!document.body.classList.contains("enlarged"));
     part("side").onclick = (event) => this.click(event);
     document.addEventListener("keydown", (event) => {
       if (event.key === "Escape") this.choose(null);
@@ -77,6 +78,12 @@ export class Viewer {
     this.choice = gone ? null : choice;
     part("details").scrollTop = 0;
     this.redraw();
+  }
+
+  /** @param {boolean} on */
+  enlarge(on) {
+    document.body.classList.toggle("enlarged", on);
+    part("enlarge").setAttribute("aria-pressed", String(on));
   }
 
   /** @param {MouseEvent} event */
