@@ -12,6 +12,7 @@ import actorsim
 CHECKOUT = Path(__file__).resolve().parents[1]
 INSTALLED = Path(actorsim.__file__).resolve().parent
 ONLY_FOR_BUILDING = {".c", ".h", ".pxd", ".pyc", ".pyd", ".pyx", ".so"}
+ONLY_FOR_LINTING = {"biome.json", "tsconfig.json", "types.d.ts"}
 
 
 def check_files() -> None:
@@ -22,6 +23,7 @@ def check_files() -> None:
         for path in (CHECKOUT / source).rglob("[!.]*")
         if path.is_file()
         and path.suffix not in ONLY_FOR_BUILDING
+        and path.name not in ONLY_FOR_LINTING
         and not (copy / path.relative_to(CHECKOUT / source)).exists()
     ]
     assert not missing, f"the wheel lacks {missing}"
@@ -34,7 +36,7 @@ def check_commands(folder: str) -> None:
     shutil.copy(CHECKOUT / "scenarios" / "production_queues.toml", folder)
     for arguments, expected in (
         ("--version", "(compiled)"),
-        ("run production_queues.toml --report line.html --jobs 2", "line.stage1"),
+        ("run production_queues.toml --report line.html --animate film.html", "line.stage1"),
         ("new shop", "shop.toml"),
         ("check shop.toml", ""),
         ("run shop.toml --replications 2 --trace shop.jsonl", ""),
