@@ -7,6 +7,7 @@ from actorsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from actorsim import theory
+    from actorsim.analysis.fitting import fit_arrivals, fit_distribution, fit_model, validate
     from actorsim.analysis.search import SearchResult, optimise, optimize
     from actorsim.errors import ActorsimError, DeadlockError, InputError, SimulationError
     from actorsim.experiment import Comparison, Estimate, Point, Result, run
@@ -126,6 +127,9 @@ __all__ = [
     "erlang",
     "exponential",
     "expression",
+    "fit_arrivals",
+    "fit_distribution",
+    "fit_model",
     "gamma",
     "geometric",
     "hyperexponential",
@@ -144,6 +148,7 @@ __all__ = [
     "theory",
     "triangular",
     "uniform",
+    "validate",
     "weibull",
 ]
 
@@ -160,6 +165,7 @@ _LAYERS = (
     "tracing",
     "views.workbench.animation",
     "analysis.search",
+    "analysis.fitting",
 )
 
 if not TYPE_CHECKING:

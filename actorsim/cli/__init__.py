@@ -20,6 +20,8 @@ from actorsim.errors import ActorsimError, InputError, suggest
 
 _COMMANDS = (
     "new",
+    "fit",
+    "validate",
     "check",
     "run",
     "optimise",

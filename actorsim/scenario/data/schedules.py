@@ -177,7 +177,7 @@ def _start(options: Options) -> Fraction:
 
 
 def _clock_periods(texts: dict[int, str], options: Options, week: bool) -> list[_Period]:
-    periods = []
+    periods: list[_Period] = []
     for row, text in texts.items():
         period = _clock_period(text)
         if period is None or (period.end is None) != ((periods or [period])[0].end is None):

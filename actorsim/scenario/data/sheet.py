@@ -143,7 +143,7 @@ class Sheet:
             self.used.add("overnight")
         for doubt in filter(None, [last.misread]):
             warn(f"{place} {doubt}")
-        return Converted(values)
+        return Converted(values, has_unit=last.has_unit)
 
     def words(self, name: Key, rows: list[int]) -> list[str]:
         cells = self.cells[keys_of(name)[0]]

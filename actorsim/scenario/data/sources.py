@@ -76,7 +76,11 @@ class Sources:
         def sequence(values: Any, *arguments: Any, **named: Any) -> object:
             return others["sequence"](self._in_step(values), *arguments, **named)
 
-        readers = {"column": column, "arrival_log": arrival_log, "schedule": schedule}
+        readers: dict[str, Any] = {
+            "column": column,
+            "arrival_log": arrival_log,
+            "schedule": schedule,
+        }
         for function in readers.values():
             vars(function)["takes_words"] = True
         return {**others, **readers, "sequence": sequence}
