@@ -26,6 +26,8 @@ def check_writable(path: StrPath) -> None:
             raise InputError(f"cannot write {path}: it is a folder")
         if is_stream(target):
             return
+        if len(target.name) > 255:  # Windows takes such a file for one that is not there yet.
+            raise InputError(f"cannot write {path}: its name is too long")
         if not target.parent.is_dir():
             raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
         if target.exists() and not os.access(target, os.W_OK):

@@ -110,6 +110,8 @@ class LocalWorkers(Workers):
     def __init__(self, count: int) -> None:
         from loky.backend import get_context
 
+        # Without pgrep, as in a slim container, loky ends each worker itself and says so at length.
+        warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
         context = get_context("loky")
         self._news, self._line = context.Pipe(duplex=False)
         self._lifeline, self._held = context.Pipe(duplex=False)
