@@ -52,14 +52,13 @@ class Recording(ExitStack):
         self._points = [design.swept for design in designs]
         self._header = [*COLUMNS, *swept_columns(self._points[0], COLUMNS)]
         self.warnings = _check_patterns(self._names, designs)
-        if self._path is not None:
-            check_writable(self._path)
         if self._parquet:
             parquet.import_pyarrow()
 
     def __enter__(self) -> Self:
         self._file: TextIO = io.StringIO(newline="")
         if self._path is not None:
+            check_writable(self._path)  # only now, as it may lie in the new folder of `out`
             self._file = self.enter_context(write_atomically(self._path))
         if self._parquet or self._names.patterns:
             self.rows = self.enter_context(_scratch_file(self._path))
