@@ -1,6 +1,6 @@
-"""Compile the hot modules, or none of them. Everything else is in pyproject.toml."""
+"""Compile the core, if there is a compiler. Everything else is in pyproject.toml."""
 
-import hashlib
+import contextlib
 import os
 import sys
 from pathlib import Path
@@ -9,76 +9,89 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-DIRECTIVES = {
-    "language_level": 3,
-    "annotation_typing": False,  # the annotations are for mypy; the C types are in the .pxd files
-    "infer_types": True,
-}
+sys.path.insert(0, str(Path(__file__).parent / "tools"))
+
+from compilation_unit import MAIN, SUFFIX, write_unit
+
+BUILD = os.environ.get("ACTORSIM_BUILD")
+UNIT = Path("build", "unit")
+SOURCE = (UNIT / MAIN).with_suffix(".c")
+DIRECTIVES = {"language_level": 3, "infer_types": True, "auto_pickle": False}
 FLAGS = [
     "-O2",
     "-g0",
+    "-w",  # warnings about generated code help no one
     "-ffp-contract=off",  # a fused multiply-add rounds unlike Python, and the builds must agree
     "-fno-tree-vectorize",  # a wide load of counters that were just stored singly stalls
-    "-finline-limit=1500",  # reference counting makes short methods look long
 ]
-JOBS = min(os.cpu_count() or 1, 8)
 
 
-def hot_sources() -> list[Path]:
-    """Every module with a .pxd beside it, but `native`, whose .pxd replaces it."""
-    typed = [pxd.with_suffix(".py") for pxd in Path("actorsim").glob("*/**/*.pxd")]
-    return sorted([*typed, *Path("actorsim").rglob("*.pyx")])
+def announce(message: str) -> None:
+    """Write to the terminal itself, since pip hides what a build prints."""
+    print(message, file=sys.stderr)
+    if not sys.stderr.isatty():
+        terminal = "CONOUT$" if os.name == "nt" else "/dev/tty"
+        with contextlib.suppress(OSError), open(terminal, "w") as output:
+            print(f"\n{message}", file=output)
 
 
-class BuildAllOrNone(build_ext):
-    """Compiled modules share C layouts, so a partial build would not even import."""
+def translate() -> None:
+    """Write the unit as C, unless that is up to date."""
+    from Cython.Compiler.Main import compile
+
+    if write_unit(UNIT) or not SOURCE.exists():
+        SOURCE.unlink(missing_ok=True)
+        with contextlib.chdir(UNIT):  # so that tracebacks name files as the project does
+            result = compile(
+                MAIN,
+                full_module_name="actorsim._compiled",
+                compiler_directives=DIRECTIVES,
+                output_file="draft.c",
+                emit_linenums=False,
+                c_line_in_traceback=False,
+            )
+        if result.num_errors:
+            raise SystemExit("actorsim: Cython could not translate the core")
+        code = (UNIT / "draft.c").read_text("utf-8")
+        SOURCE.write_text(code.replace(f'.py{SUFFIX}"', '.py"'), "utf-8")
+
+
+class BuildIfPossible(build_ext):
+    """Without a compiler, the same source runs as plain Python."""
 
     def run(self) -> None:
         try:
             super().run()
         except (BaseError, CCompilerError, OSError) as error:
-            if os.environ.get("ACTORSIM_BUILD") == "compiled":
+            if BUILD == "compiled":
                 raise
-            print(f"actorsim: not compiled, so it will run slower: {error}", file=sys.stderr)
-            for extension in self.extensions:
-                relative = self.get_ext_filename(extension.name)
-                Path(self.build_lib, relative).unlink(missing_ok=True)
-                if self.editable_mode:
-                    Path(relative).unlink(missing_ok=True)
+            announce(f"actorsim: not compiled, so it will run slower: {error}")
+            relative = self.get_ext_filename(self.extensions[0].name)
+            Path(self.build_lib, relative).unlink(missing_ok=True)
+            if self.editable_mode:
+                Path(relative).unlink(missing_ok=True)
             self.extensions = []
 
     def build_extensions(self) -> None:
-        self.parallel = JOBS
+        probe = Path(self.build_temp, "probe.c")  # fail at once where there is no compiler
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.write_text("#include <Python.h>\n")
+        self.compiler.compile([str(probe)], output_dir=self.build_temp)
+        announce("actorsim: compiling the core, which takes about a minute")
+        translate()
         msvc = self.compiler.compiler_type == "msvc"
-        for extension in self.extensions:
-            extension.extra_compile_args = ["/fp:precise"] if msvc else FLAGS
+        self.extensions[0].extra_compile_args = ["/fp:precise"] if msvc else FLAGS
         super().build_extensions()
 
-
-def extensions() -> list[Extension]:
-    if os.environ.get("ACTORSIM_BUILD") == "python":
-        return []
-    from Cython.Build import cythonize
-
-    sources = hot_sources()
-    inputs = sorted([*sources, *Path("actorsim").rglob("*.pxd")])
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs)).hexdigest()
-    modules = []
-    for source in sources:
-        module = Extension(".".join(source.with_suffix("").parts), [source.as_posix()])
-        if source.suffix == ".pyx":  # carries the digest by which the tests spot a stale build
-            module.define_macros.append(("SOURCE_DIGEST", f"0x{digest[:15]}"))
-            module.depends = [path.as_posix() for path in inputs]
-        modules.append(module)
-    return cythonize(
-        modules, build_dir="build/c", compiler_directives=DIRECTIVES, nthreads=JOBS, quiet=True
-    )
+    def get_source_files(self) -> list[str]:
+        return []  # the C file is build output, and has no place in a source distribution
 
 
 if __name__ == "__main__":
+    core = Extension("actorsim._compiled", [SOURCE.as_posix()])
     setup(
         packages=[*find_packages(include=["actorsim*"]), "actorsim.library"],
         package_dir={"actorsim": "actorsim", "actorsim.library": "library"},
-        ext_modules=extensions(),
-        cmdclass={"build_ext": BuildAllOrNone},
+        ext_modules=[] if BUILD == "python" else [core],
+        cmdclass={"build_ext": BuildIfPossible},
     )

@@ -1,22 +1,97 @@
-"""The few operations that C does differently from Python, with identical results.
+"""The marks for compiled code, and the few operations that C does differently from Python.
 
-Compiled modules inline the versions in native.pxd; this module is never compiled.
+Whatever is marked `@compiled` is translated by its annotations (see tools/), and also runs as it
+is. Compiled code inlines the operations in native.pxi, which give identical results.
 """
 
+import inspect
+import os
 import struct
+import sys
 from array import array
-from collections.abc import MutableSequence
-from importlib.machinery import EXTENSION_SUFFIXES
+from collections.abc import Callable, MutableSequence
+from copy import deepcopy
+from importlib import import_module
+from importlib.util import find_spec
 from math import frexp
-from os.path import dirname, exists, join
+from typing import Annotated, Any, TypeVar
 
-COMPILED = any(
-    exists(join(dirname(__file__), "kernel", f"compiled_scheduler{suffix}"))
-    for suffix in EXTENSION_SUFFIXES
-)
+T = TypeVar("T")
 
+COMPILED = os.environ.get("ACTORSIM_BUILD") != "python" and bool(find_spec("actorsim._compiled"))
+UNIT: Any = import_module("actorsim._compiled") if COMPILED else None
+
+Settable = Annotated[T, "settable"]
+"""A field that uncompiled code may assign. It can read any field without an underscore."""
+Bits = int
+"""A whole number of 64 bits, without a sign."""
+Doubles = MutableSequence[float]
+"""What `doubles` returns."""
+
+HANDLERS: dict[type, dict[str, str]] = {}
+"""For each compiled class, the names of the methods that are marked `@on`, by signal."""
+
+_ZEROS = {int: 0, float: 0.0, bool: False}
 _WHOLE = 2.0**52  # from here on, every float is a whole number
 _pack_double = struct.Struct("<d").pack
+
+
+def compiled(definition: T) -> T:
+    """Mark a class or a function for compiling, and return the compiled version if there is one.
+
+    The annotations of a class are its fields, which start as 0, False or None. Its methods become
+    C functions, and `handle` calls the one that is marked `@on` for a signal's name.
+    """
+    source: Any = definition
+    result = source
+    if COMPILED:
+        UNIT.link(source.__module__, sys.modules[source.__module__])
+        result = getattr(UNIT, source.__name__, source)
+    if isinstance(source, type):
+        HANDLERS[result] = HANDLERS.get(source.__mro__[1], {}) | {
+            signal: name
+            for name, method in vars(source).items()
+            for signal in getattr(method, "handles", ())
+        }
+        if result is source:
+            _imitate_c(source)
+    return result  # type: ignore[no-any-return]
+
+
+def _imitate_c(cls: Any) -> None:
+    for name, kind in inspect.get_annotations(cls).items():
+        if not hasattr(cls, name):
+            plain = kind.__origin__ if hasattr(kind, "__metadata__") else kind  # without Settable
+            setattr(cls, name, _ZEROS.get(plain))
+    methods = {signal: getattr(cls, name) for signal, name in HANDLERS[cls].items()}
+    if methods:
+        otherwise = methods["*"]
+        cls.handle = lambda self, signal: methods.get(signal.topic.name, otherwise)(self, signal)
+
+
+def exposed(function: T) -> T:
+    """Let uncompiled code call a compiled function or method too, and its overrides."""
+    return function
+
+
+def public(method: T) -> T:
+    """Keep a method of a compiled class as users expect it: with keywords and any arguments."""
+    return method
+
+
+def inline(function: T) -> T:
+    """Ask the C compiler to copy a short, hot function into its callers."""
+    return function
+
+
+def _copy_fields(twin: Any, original: Any, memo: dict[int, Any]) -> None:
+    vars(twin).update(deepcopy(vars(original), memo))
+
+
+copy_fields: Callable[[Any, Any, dict[int, Any]], None] = (
+    UNIT.native_copy_fields if COMPILED else _copy_fields
+)
+"""Fill a blank object of a compiled class with deep copies of another's fields."""
 
 
 def references(thing: object) -> int:
@@ -28,11 +103,11 @@ set_plainly = object.__setattr__
 """Set an attribute without the hooks that attrs may have added."""
 
 
-def prefetch(values: MutableSequence[float], place: int) -> None:
+def prefetch(values: Doubles, place: int) -> None:
     """Ask the processor to fetch a value that will be needed soon."""
 
 
-def doubles(store: "array[float]") -> MutableSequence[float]:
+def doubles(store: "array[float]") -> Doubles:
     """Return the fastest way to index `store`: a C pointer, valid while `store` keeps its size."""
     return store
 

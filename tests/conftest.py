@@ -1,11 +1,12 @@
-import hashlib
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import actorsim
-from actorsim.native import COMPILED
+from actorsim.native import COMPILED, UNIT
 
 settings.register_profile(
     "seeded",
@@ -17,17 +18,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def pytest_configure():
+def pytest_configure(config):
     """An edited module is hidden by its old extension, so the tests would pass on old code."""
-    package = Path(actorsim.__file__).parent
-    declarations = list(package.rglob("*.pxd"))
-    if COMPILED and declarations:
-        from actorsim.kernel.compiled_scheduler import BUILT_FROM
-
-        modules = [pxd.with_suffix(".py") for pxd in declarations if pxd.parent != package]
-        inputs = sorted([*modules, *declarations, *package.rglob("*.pyx")])
-        digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs)).hexdigest()
-        if int(digest[:15], 16) != BUILT_FROM:
+    tool = Path(actorsim.__file__).parent.parent / "tools" / "compilation_unit.py"
+    if COMPILED and tool.exists() and not hasattr(config, "workerinput"):
+        digest = subprocess.check_output([sys.executable, tool], text=True).strip()
+        if digest != UNIT.DIGEST:
             raise pytest.UsageError("the compiled build is stale: run pip install -e . again")
 
 

@@ -2,16 +2,13 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 from models import ROOT
 
-import actorsim
 from actorsim.native import COMPILED
 
 PACKAGE = {
@@ -34,8 +31,8 @@ class Turnstile(Composite):
 }
 
 
-def python(*arguments, folder):
-    environment = {**os.environ, "PYTHONPATH": str(folder)}
+def python(*arguments, folder, build=""):
+    environment = {**os.environ, "PYTHONPATH": str(folder), "ACTORSIM_BUILD": build}
     return subprocess.check_output(
         [sys.executable, *arguments], cwd=folder, env=environment, text=True
     )
@@ -74,12 +71,9 @@ print(json.dumps([native.COMPILED, figures]))
 
 @pytest.mark.skipif(not COMPILED, reason="there is only the uncompiled build to run")
 def test_both_builds_give_identical_figures(tmp_path):
-    plain = tmp_path / "plain"
-    extensions = shutil.ignore_patterns("*.so", "*.pyd")
-    shutil.copytree(Path(actorsim.__file__).parent, plain / "actorsim", ignore=extensions)
     compiled, uncompiled = (
-        json.loads(python("-c", EVERY_SCENARIO, ROOT / "scenarios", folder=folder))
-        for folder in (tmp_path, plain)
+        json.loads(python("-c", EVERY_SCENARIO, ROOT / "scenarios", folder=tmp_path, build=build))
+        for build in ("compiled", "python")
     )
     assert (compiled[0], uncompiled[0]) == (True, False)
     assert compiled[1] == uncompiled[1]

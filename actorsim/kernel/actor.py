@@ -9,20 +9,23 @@ from actorsim.kernel import failures
 from actorsim.kernel.engine import Kernel
 from actorsim.kernel.handlers import ANY_SIGNAL, Handler
 from actorsim.kernel.signal import Address, Signal, Topic
+from actorsim.native import compiled, inline
 from actorsim.text import format_time
 
-_NEVER = math.inf
 
-
+@compiled
 class Actor(Address):
     """Runs one process. Subclasses keep the typed state of the built-in process types."""
+
+    kernel: Kernel
+    timed: int  # signals sent with a delay
+    vanished: int  # those whose delay was rounded to nothing
+    handlers: dict[str, Handler]
 
     def attach(self, kernel: Kernel, handlers: dict[str, Handler]) -> None:
         """Join a simulation."""
         self.kernel = kernel
         self.handlers = handlers
-        self.timed = 0  # signals sent with a delay
-        self.vanished = 0  # those whose delay was rounded to nothing
         kernel.enter(self)
 
     def receive(self, signal: Signal) -> None:
@@ -35,12 +38,13 @@ class Actor(Address):
 
     def find(self, name: str) -> Address:
         """Look up a process by name."""
-        address = self.kernel.directory.get(name)
+        address: Address | None = self.kernel.directory.get(name)
         if address is None:
             hint = suggest(name, self.kernel.directory)
             raise SimulationError(f'there is no process "{name}". {hint}')
         return address
 
+    @inline
     def send(self, target: Address, topic: Topic, payload: Any, priority: int) -> Signal:
         """Send a signal that arrives at this instant."""
         return self.kernel.post(self, target, topic, payload, self.kernel.now, priority)
@@ -54,7 +58,7 @@ class Actor(Address):
             now + delay, self.kernel.scale, self.kernel.step_size, self.kernel.steps_per_unit
         )
         self.timed += 1
-        if not (delay > 0.0 and now < time < _NEVER):
+        if not (delay > 0.0 and now < time < math.inf):
             self._check_delay(target, topic, delay, time)
             time = now
         return self.kernel.post(self, target, topic, payload, time, priority)
@@ -65,7 +69,7 @@ class Actor(Address):
         """Send a signal that arrives at a time."""
         kernel = self.kernel
         rounded = kernel.round(time)
-        if not (time >= kernel.now or rounded >= kernel.now) or time == _NEVER:
+        if not (time >= kernel.now or rounded >= kernel.now) or time == math.inf:
             why = "in the past" if time < kernel.now else "no time on the clock"
             problem = f"at {format_time(time)}, which is {why}"
             raise failures.bad_time(topic.name, target.name, problem)
@@ -73,7 +77,7 @@ class Actor(Address):
         return kernel.post(self, target, topic, payload, time, priority)
 
     def _check_delay(self, target: Address, topic: Topic, delay: float, time: float) -> None:
-        if not (delay >= 0.0 and time < _NEVER):
+        if not (delay >= 0.0 and time < math.inf):
             problem = f"with the delay {delay:g}: a delay must be a finite number, 0 or more"
             raise failures.bad_time(topic.name, target.name, problem)
         if delay <= self.kernel.now * 1e-15:  # none, or what is left over from a subtraction

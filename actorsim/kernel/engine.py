@@ -1,7 +1,7 @@
 """The clock, and the loop that delivers signals."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Final, final
 
 from actorsim import native
 from actorsim.errors import InputError, SimulationError
@@ -11,16 +11,51 @@ from actorsim.kernel.observer import Observer, overrides
 from actorsim.kernel.scheduler import Scheduler
 from actorsim.kernel.signal import Address, Signal, Topic
 from actorsim.kernel.tap import Tap
+from actorsim.native import Bits, Settable, compiled, exposed, inline
 
-_PULSE = 4096  # deliveries between looks at Ctrl-C, progress and the clock
+_PULSE: Final = 4096  # deliveries between looks at Ctrl-C, progress and the clock
 
 
 class Abandon(BaseException):
     """Ends the handler that is running, and nothing else."""
 
 
+@compiled
+@final
 class Kernel:
     """Delivers signals by (time, priority, order of sending)."""
+
+    now: float
+    horizon: float  # the loop delivers nothing later than this
+    scheduler: Scheduler
+    current: Signal | None
+    cause: int
+    sent: int
+    pending: int
+    foreground: int  # pending signals that keep an open-ended run alive
+    most_pending: int
+    countdown: int
+    digest: Bits
+    taps: list[Tap] | None
+    scale: float
+    step_size: float
+    steps_per_unit: float
+    induced: bool  # a mark that a handler can set, and that all it causes inherits
+    open_ended: bool
+    busy: bool
+    stopped: bool
+    failed: bool
+    resolution: float
+    limits: Limits
+    directory: dict[str, Address]
+    clock_watchers: list[Address]
+    free_indices: list[int]
+    indices: int
+    last_pulse: float
+    standstill: int
+    on_pulse: Settable[Callable[[], object] | None]
+    warnings: list[str]
+    observers: Sequence[Observer]
 
     def __init__(
         self, scheduler: Scheduler, resolution: float, limits: Limits, observers: Sequence[Observer]
@@ -31,36 +66,20 @@ class Kernel:
         self.scale = self.steps_per_unit / self.step_size
         self.limits = limits
         self.most_pending = limits.pending_signals
-        self.now = 0.0
-        self.horizon = 0.0  # the loop delivers nothing later than this
-        self.current: Signal | None = None
-        self.cause = 0
-        self.induced = False  # a mark that a handler can set, and that all it causes inherits
-        self.sent = 0
-        self.pending = 0
-        self.foreground = 0  # pending signals that keep an open-ended run alive
-        self.digest = 0
-        self.directory: dict[str, Address] = {}
-        self.clock_watchers: list[Address] = []
-        self.free_indices: list[int] = []
-        self.indices = 0
-        self.busy = False
-        self.open_ended = False
-        self.stopped = False
-        self.failed = False
+        self.directory = {}
+        self.clock_watchers = []
+        self.free_indices = []
         self.countdown = _PULSE
         self.last_pulse = -1.0
-        self.standstill = 0
-        self.on_pulse: Callable[[], object] | None = None
-        self.warnings: list[str] = []
-        self.observers: Sequence[Observer] = ()
-        self.taps: list[Tap] | None = None
+        self.warnings = []
+        self.observers = ()
         if observers:
             self.observe(observers)
 
+    @exposed
     def observe(self, observers: Sequence[Observer]) -> None:
         """Replace the observers."""
-        if len(observers) > 64 or not all([isinstance(each, Observer) for each in observers]):  # noqa: C419
+        if len(observers) > 64 or not all([isinstance(each, Observer) for each in observers]):
             raise InputError("observers must be a list of at most 64 Observer objects")
         self.observers = observers
         calls = ("delivered", "cancelled", "logged", "left")
@@ -91,10 +110,12 @@ class Kernel:
                 self.free_indices.append(address.index)
                 address.index = -1
 
+    @exposed
     def round(self, time: float) -> float:
         """Round a time to the resolution."""
         return native.snap(time, self.scale, self.step_size, self.steps_per_unit)
 
+    @inline
     def post(
         self,
         origin: Address | None,
@@ -112,7 +133,7 @@ class Kernel:
         signal.cause_id = self.cause
         signal.sent = self.now
         signal.pending = True
-        signal.foreground = 1
+        signal.foreground = True
         signal.induced = self.induced
         self.pending += 1
         self.foreground += 1
@@ -122,7 +143,7 @@ class Kernel:
     def put_in_background(self, signal: Signal) -> None:
         """Keep a pending signal from holding an open-ended run open."""
         self.foreground -= signal.foreground
-        signal.foreground = 0
+        signal.foreground = False
 
     def cancel(self, signal: Signal) -> bool:
         """Withdraw a signal, and tell whether it was still pending."""
@@ -152,11 +173,13 @@ class Kernel:
                 if tap.takes(self.now, address.watched, topic):
                     tap.observer.left(address.name, self.now, self.current, customer)
 
+    @exposed
     def warn(self, message: str) -> None:
         """Add a warning to the result, once."""
         if len(self.warnings) < 100 and message not in self.warnings:
             self.warnings.append(message)
 
+    @exposed
     def stop(self) -> None:
         """End the run when the present handler returns."""
         self.stopped = True
@@ -166,6 +189,7 @@ class Kernel:
         """End the present `advance` when the signals of this instant have been delivered."""
         self.horizon = min(self.horizon, self.now)
 
+    @exposed
     def advance(self, horizon: float, open_ended: bool, once: bool) -> Signal | None:
         """Deliver the signals up to `horizon`, or only the first, which is then returned.
 
@@ -197,6 +221,7 @@ class Kernel:
             self.cause = 0
             self.induced = False
 
+    @exposed
     def call(self, address: Address, hook: Callable[[], object], name: str) -> None:
         """Run a process's `start` or `finish` with the guards that a handler has."""
         self.check_idle()
@@ -216,6 +241,7 @@ class Kernel:
         recent = self.scheduler.recent()
         return failures.explain(error, self.now, address.name, hook, self.current, recent)
 
+    @exposed
     def check_idle(self) -> None:
         """Refuse to be driven from inside a handler, or after one has failed half-way."""
         if self.busy:
@@ -223,10 +249,12 @@ class Kernel:
         if self.failed:
             raise SimulationError("this simulation failed in a handler, so it can't go on")
 
+    @exposed
     def has_work(self) -> bool:
         """Tell whether an open-ended run would go on."""
         return self.foreground > 0 or (self.pending > 0 and self._clock_matters())
 
+    @exposed
     def move_clock(self, time: float) -> None:
         """Let time pass to an instant before which no signal is pending."""
         if not self.stopped and time > self.now:
@@ -252,7 +280,7 @@ class Kernel:
             self.cause = signal.id
             self.induced = signal.induced
             self._settle(signal)
-            key = signal.target.key + signal.topic.key
+            key: Bits = signal.target.key + signal.topic.key
             self.digest = native.mix(self.digest, signal.time, key)
             if self.taps is not None:
                 self._tell_delivered(signal)
@@ -274,6 +302,7 @@ class Kernel:
             raise failures.retired(target.name, topic.name)
         raise failures.too_many_signals(self.scheduler.signals(None), self.limits)
 
+    @inline
     def _settle(self, signal: Signal) -> None:
         signal.pending = False
         self.pending -= 1
@@ -281,7 +310,7 @@ class Kernel:
         signal.target.expected -= signal.topic.expected
 
     def _clock_matters(self) -> bool:
-        for watcher in self.clock_watchers:  # noqa: SIM110 (a generator would not compile to C)
+        for watcher in self.clock_watchers:
             if watcher.waits_for_clock():
                 return True
         return False

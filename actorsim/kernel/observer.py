@@ -20,6 +20,8 @@ class Observer:
     """Signal names or patterns; empty: all. A log line counts under the signal being handled."""
     start: float = 0.0
     end: float = math.inf
+    visit_nodes: Collection[str] = ()
+    """Names or patterns of the nodes whose visits it wants; empty: Queue, Buffer and Machine."""
 
     def began(self, simulation: Any) -> None:
         """A Simulation has made its processes, and is about to start them."""

@@ -4,19 +4,23 @@ from collections.abc import Iterable
 from operator import index
 from typing import Any
 
-from actorsim import native
 from actorsim.errors import SimulationError
-from actorsim.kernel import signal as signals
 from actorsim.kernel.actor import Actor
-from actorsim.kernel.signal import Address, Signal
+from actorsim.kernel.signal import Address, Signal, find_topic
+from actorsim.native import compiled, exposed, inline, public
 
 
+@compiled
 class BaseProcess:
     """The part of `Process` that knows only signals and time."""
 
+    _actor: Actor | None
+
+    @public
     def start(self) -> None:
         """Hook: runs once, before the first signal. Send the first signals from here."""
 
+    @public
     def finish(self) -> None:
         """Hook: runs once, when the replication ends or the process retires."""
 
@@ -30,6 +34,7 @@ class BaseProcess:
         """The simulated time."""
         return self._running().kernel.now
 
+    @public
     def send(
         self,
         to: "str | BaseProcess",
@@ -46,6 +51,7 @@ class BaseProcess:
         """
         return self._send(to, name, payload, after, at, priority)
 
+    @public
     def send_all(
         self,
         to: "Iterable[str | BaseProcess]",
@@ -60,6 +66,7 @@ class BaseProcess:
         members = [to] if to is None or isinstance(to, str | BaseProcess) else to
         return [self._send(member, name, payload, after, at, priority) for member in members]
 
+    @public
     def reply(
         self,
         signal: Signal,
@@ -76,10 +83,12 @@ class BaseProcess:
             raise SimulationError(f'"{signal.name}" came from outside, so no one can be replied to')
         return self._send(origin.process, name, payload, after, at, priority)
 
+    @public
     def cancel(self, signal: Signal) -> bool:
         """Withdraw a signal. Return False if it had already been delivered or cancelled."""
         return self._running().kernel.cancel(self._own(signal))
 
+    @public
     def reschedule(
         self, signal: Signal, *, after: float | None = None, at: float | None = None
     ) -> Signal:
@@ -91,31 +100,37 @@ class BaseProcess:
             raise SimulationError(
                 f'"{old.name}" belongs to a built-in type, which alone may move it'
             )
-        new = self._send(old.target.process, old.topic.name, old.payload, after, at, old.priority)
-        new.note = old.note
+        moved = self._send(old.target.process, old.topic.name, old.payload, after, at, old.priority)
+        moved.note = old.note
         self._running().kernel.cancel(old)
-        return new
+        return moved
 
+    @public
     def log(self, message: str, /, **fields: Any) -> None:
         """Add a line to the trace, with the time, this process and the signal being handled."""
         actor = self._running()
         actor.kernel.log(actor, message, fields)
 
+    @public
     def warn(self, message: str) -> None:
         """Add a warning to the result."""
         actor = self._running()
         actor.kernel.warn(f"{actor.name}: {message}")
 
+    @public
     def stop(self) -> None:
         """End the replication as soon as this handler returns."""
         self._running().kernel.stop()
 
+    @exposed
     def _bind(self, actor: Actor) -> None:
-        self._actor: Actor | None = actor
+        self._actor = actor
 
+    @public
     def _bound(self) -> Actor | None:
         return self._actor
 
+    @inline
     def _running(self) -> Actor:
         actor = self._actor
         if actor is None:
@@ -130,9 +145,9 @@ class BaseProcess:
         actor = self._running()
         if not isinstance(name, str):
             raise SimulationError(f"a signal's name must be text, not {name!r}")
-        target = actor if to is self else self._address(actor, to, name)
-        topic = signals.find_topic(name if type(name) is str else str.__str__(name))
-        rank = priority if type(priority) is int else index(priority)
+        target: Address = actor if to is self else self._address(actor, to, name)
+        topic = find_topic(name if type(name) is str else str.__str__(name))
+        rank: int = priority if type(priority) is int else index(priority)
         if not -1_000_000_000 <= rank <= 1_000_000_000:
             raise SimulationError(f"a signal's priority must be within ±1e9, not {rank}")
         if at is not None:
@@ -147,7 +162,7 @@ class BaseProcess:
         if isinstance(to, str):
             return actor.find(to)
         if isinstance(to, BaseProcess):
-            other = to
+            other: BaseProcess = to
             target = other._running()
             if target.kernel is not actor.kernel:
                 raise SimulationError(f"{target.name} belongs to another simulation")
@@ -163,20 +178,17 @@ class BaseProcess:
     def _own(self, signal: Any) -> Signal:
         if not isinstance(signal, Signal):
             raise SimulationError(f"expected a signal, not {signal!r}")
-        own = signal
+        own: Signal = signal
         target: Any = own.target
         if not isinstance(target, Actor) or target.kernel is not self._running().kernel:
             raise SimulationError(f"{own!r} belongs to another simulation")
         return own
 
 
+@compiled
 def _number(key: str, value: Any) -> float:
     if type(value) is not float and not hasattr(value, "__float__"):
         raise SimulationError(
             f"{key}= must be a number, not {value!r}. For a distribution, use self.draw(...)."
         )
     return float(value)
-
-
-if not native.COMPILED:  # a compiled attribute starts as None by itself
-    type.__setattr__(BaseProcess, "_actor", None)

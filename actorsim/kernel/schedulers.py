@@ -10,9 +10,7 @@ SCHEDULERS: dict[str, type[Scheduler]] = {"heapdict": HeapdictScheduler, "single
 DEFAULT_SCHEDULER = "compiled" if native.COMPILED else "heapdict"
 
 if native.COMPILED:
-    from actorsim.kernel.compiled_scheduler import CompiledScheduler
-
-    SCHEDULERS["compiled"] = CompiledScheduler
+    SCHEDULERS["compiled"] = native.UNIT.CompiledScheduler
 
 
 def make_scheduler(name: str | None) -> Scheduler:

@@ -1,23 +1,28 @@
 """A signal, its name, and the address that it goes to."""
 
 from hashlib import blake2b
-from typing import Any
+from typing import Any, Final, final
 
+from actorsim.native import Bits, Settable, compiled, exposed
 from actorsim.text import format_time
 
-_MOST_TOPICS = 10_000  # names that a model makes up as it runs must not pile up
-_topics: dict[str, "Topic"] = {}
+_MOST_TOPICS: Final = 10_000  # names that a model makes up as it runs must not pile up
+_topics: Final[dict[str, "Topic"]] = {}
 
 
+@compiled
+@exposed
 def stable_key(text: str) -> int:
     """Hash text to 56 bits, the same in every interpreter."""
     digest = blake2b(text.encode("utf-8", "surrogatepass"), digest_size=7).digest()
     return int.from_bytes(digest, "little")
 
 
+@compiled
+@exposed
 def find_topic(name: str) -> "Topic":
     """Return the one Topic for a signal name."""
-    topic = _topics.get(name)
+    topic: Topic | None = _topics.get(name)
     if topic is None:
         topic = Topic(name)
         if len(_topics) < _MOST_TOPICS:
@@ -25,29 +30,34 @@ def find_topic(name: str) -> "Topic":
     return topic
 
 
+@compiled
+@final
 class Topic:
     """A signal name, prepared so that a delivery neither compares nor hashes text."""
+
+    name: str
+    key: Bits
+    expected: Settable[int]  # 1 if receivers keep count of these while they are on their way
 
     def __init__(self, name: str) -> None:
         self.name = name
         self.key = stable_key(f"signal {name}")
-        self.expected = 0  # 1 if receivers keep count of these while they are on their way
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return find_topic, (self.name,)
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Topic":
+        return self
 
 
+@compiled
 class Address:
     """Where signals are delivered: the kernel's view of a process."""
 
-    def __init__(self, name: str, key: int, process: Any) -> None:
-        self.name = name
-        self.key = key
-        self.process = process
-        self.index = -1  # of its signal list; negative while it is not in a simulation
-        self.expected = 0
-        self.plain = False  # `handle` takes every signal, so `receive` need not look for a handler
-        self.watched = 0  # a bit for each observer whose filter takes this process
+    key: Bits
+    index: int  # of its signal list; negative while it is not in a simulation
+    expected: int  # the counted signals that are on their way to it
+    plain: bool  # `handle` takes every signal, so `receive` need not look for a handler
+    watched: Bits  # a bit for each observer whose filter takes this process
+    name: str
+    process: Any
 
     def receive(self, signal: "Signal") -> None:
         """Act on a signal."""
@@ -62,6 +72,8 @@ class Address:
         return False
 
 
+@compiled
+@final
 class Signal:
     """A message from one process to another, or to itself, due at `time`.
 
@@ -69,19 +81,25 @@ class Signal:
     is delivered or cancelled. Signals come from `Process.send` and are read-only.
     """
 
+    time: float
+    id: int
+    priority: int
+    target: Address
+    topic: Topic
+    payload: Any
+    note: Any  # what the sender wants back with the signal; never traced
+    origin: Address | None
+    sent: float
+    cause_id: int
+    pending: bool
+    foreground: bool  # false for a signal that does not keep a run alive
+    induced: bool
+    # For the compiled scheduler: the place in its signal list, and among all signals.
+    place: int
+    home: int
+
     def __init__(self) -> None:
         raise TypeError("signals are made by Process.send")
-
-    def fill(self, origin: Address | None, target: Address, topic: Topic, payload: Any) -> None:
-        self.origin = origin
-        self.target = target
-        self.topic = topic
-        self.payload = payload
-        self.note: Any = None  # what the sender wants back with the signal; never traced
-        self.id = self.cause_id = self.priority = 0
-        self.time = self.sent = 0.0
-        self.pending = self.induced = False
-        self.foreground = 1  # 0 for a signal that does not keep a run alive
 
     @property
     def name(self) -> str:

@@ -1,22 +1,34 @@
 """An observer's filter, in the form that the kernel tests for each delivery."""
 
 import re
+from typing import Any, final
 
 from actorsim.kernel.observer import Observer, name_pattern
 from actorsim.kernel.signal import Address, Signal, Topic
+from actorsim.native import Bits, compiled
 
 
+@compiled
+@final
 class Tap:
     """Decides what one observer is told."""
 
-    def __init__(self, observer: Observer, bit: int) -> None:
+    observer: Observer
+    bit: Bits
+    start: float
+    end: float
+    pattern: Any
+    names: Any
+    verdicts: dict[Topic, bool]
+
+    def __init__(self, observer: Observer, bit: Bits) -> None:
         self.observer = observer
         self.bit = bit
         self.start = observer.start
         self.end = observer.end
         names = observer.signals
         self.names = re.compile(name_pattern(names, parts=False)) if names else None
-        self.verdicts: dict[Topic, bool] = {}
+        self.verdicts = {}
         self.pattern = re.compile(name_pattern(observer.processes)) if observer.processes else None
 
     def mark(self, address: Address) -> None:
@@ -24,7 +36,7 @@ class Tap:
         if self.pattern is None or self.pattern.match(address.name):
             address.watched |= self.bit
 
-    def takes(self, time: float, watched: int, topic: Topic | None) -> bool:
+    def takes(self, time: float, watched: Bits, topic: Topic | None) -> bool:
         if not (watched & self.bit and self.start <= time <= self.end):
             return False
         if self.names is None or topic is None:

@@ -38,7 +38,7 @@ def fields_of(cls: type) -> tuple[Field, ...]:
         return ()
     found: tuple[Field, ...] | None = vars(cls).get("_parameters")
     if found is None:
-        fields = [field for field in attrs.fields(cls) if field.init]
+        fields = [field for field in attrs.fields(cls) if field.init and not _is_hidden(cls, field)]
         kinds = [_resolve(cls, field) for field in fields]
         found = tuple(
             Field(
@@ -73,13 +73,21 @@ def meanings_in(kind: Any) -> list[Meaning]:
     return [meaning for part in get_args(kind) for meaning in meanings_in(part)]
 
 
+def _is_hidden(cls: type, field: "attrs.Attribute[Any]") -> bool:
+    """Tell whether a subclass uses the name of this built-in setting, but not for a field."""
+    if field.name not in getattr(cls, "_own_names", ()):
+        return False
+    own_classes = [each for each in cls.__mro__ if each not in shipped_base(cls).__mro__]
+    return not any(field.name in inspect.get_annotations(each) for each in own_classes)
+
+
 def _has_port(kind: Any) -> bool:
     return PORT in meanings_in(kind)
 
 
 def _resolve(cls: type, field: "attrs.Attribute[Any]") -> Any:
     # A subclass may give a built-in field a default, but no other type.
-    if not is_shipped(cls):
+    if not is_shipped(cls) and field.name not in getattr(cls, "_own_names", ()):
         for inherited in fields_of(shipped_base(cls)):
             if inherited.name == field.name:
                 return inherited.kind

@@ -20,6 +20,7 @@ from actorsim.model.declarations import (
     CONDITION,
     DURATION,
     PORT,
+    Default,
     Duration,
     Evaluate,
     Meaning,
@@ -61,7 +62,9 @@ class Converter:
         seen: set[int] = set()
         for field in fields_of(type(template)):
             value = getattr(template, field.name)
-            plain_default = value is field.default and (value is None or ours)
+            plain_default = value is field.default and (
+                value is None or ours or type(value) is Default
+            )
             if not plain_default and (field.port or not field.converts):
                 if type(value) not in field.chosen and value is not None:
                     options = tuple(o for o in options_of(field.kind) if o is not type(None))

@@ -30,6 +30,10 @@ def shipped_base(cls: type) -> type:
     return getattr(cls, "_shipped", object)
 
 
+class Default(int):
+    """A default that can be told from the same number, given by a user."""
+
+
 class Wire(str):
     """The name in a port, which remembers the composite that it was written in."""
 

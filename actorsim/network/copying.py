@@ -5,6 +5,7 @@ import gc
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from actorsim import native
 from actorsim.errors import SimulationError
 from actorsim.kernel import Observer
 from actorsim.kernel.observer import overrides
@@ -50,7 +51,7 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
             raise SimulationError(f"the state of {node.name} can't be copied: {error}") from None
     for part in parts:
         try:
-            _fill(memo[id(part)], part, memo)
+            native.copy_fields(memo[id(part)], part, memo)
         except TypeError as error:
             raise SimulationError(f"a pending signal's payload can't be copied: {error}") from None
     _check_functions(memo)
@@ -59,6 +60,8 @@ def copy_simulation(simulation: S, observers: Sequence[Observer]) -> S:
     twin._kernel.observe(observers)
     if world.visit_observers is not None:
         twin._world.visit_observers = [each for each in observers if overrides(each, "visited")]
+        for node in nodes:
+            memo[id(node)].choose_observers()
     for observer in observers:
         observer.began(twin)
     return twin  # type: ignore[no-any-return]
@@ -74,10 +77,3 @@ def _check_functions(memo: dict[int, Any]) -> None:
                     f"this simulation can't be copied: {name} would still act on the original. "
                     "Keep a method of the process instead."
                 )
-
-
-def _fill(twin: Any, original: Any, memo: dict[int, Any]) -> None:
-    if hasattr(original, "__dict__"):
-        vars(twin).update(copy.deepcopy(vars(original), memo))
-    else:
-        twin.__setstate__(copy.deepcopy(original.__reduce__()[2], memo))

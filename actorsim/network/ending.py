@@ -4,6 +4,8 @@ from typing import Any
 
 from actorsim.errors import SimulationError
 from actorsim.kernel import failures
+from actorsim.network.blueprint import Blueprint
+from actorsim.network.standstill import check_standstill
 from actorsim.parts.world import World
 
 _PATIENCE = 20_000_000  # signals sent without progress
@@ -12,8 +14,9 @@ _PATIENCE = 20_000_000  # signals sent without progress
 class Watchdog:
     """Ends a run that waits for customers who never leave, though signals keep coming."""
 
-    def __init__(self, world: World, *, active: bool) -> None:
+    def __init__(self, world: World, blueprint: Blueprint, *, active: bool) -> None:
         self.world = world
+        self.blueprint = blueprint
         self.active = active
         self.other = world.kernel.on_pulse
         self.progress = self._progress()
@@ -36,6 +39,7 @@ class Watchdog:
         if self._progress() > self.progress:
             self.progress, self.sent = self._progress(), world.kernel.sent
         elif world.kernel.sent - self.sent > _PATIENCE + 1000 * world.inside:
+            check_standstill(world, self.blueprint, world.kernel.warn)
             raise SimulationError(
                 f"t={world.kernel.now:g}: the run does not end. After another "
                 f"{world.kernel.sent - self.sent:,} signals, {world.inside:,} customers are inside"
@@ -43,7 +47,7 @@ class Watchdog:
             )
 
 
-def final_checks(world: World, goal: int) -> None:
+def final_checks(world: World, blueprint: Blueprint, goal: int) -> None:
     """Refuse or warn of what would make a finished replication's figures misleading."""
     kernel = world.kernel
     for node in world.nodes:
@@ -56,6 +60,8 @@ def final_checks(world: World, goal: int) -> None:
             )
     if kernel.stopped:
         return
+    if world.bottlenecks:
+        check_standstill(world, blueprint, kernel.warn)
     if goal > 0:
         kernel.warn(f"a replication ended before {goal:,} customers had left")
     if world.inside and (world.draining or kernel.open_ended):

@@ -17,6 +17,7 @@ from actorsim.network.ending import Watchdog, final_checks
 from actorsim.network.garbage import PausedCollector
 from actorsim.network.network import Network
 from actorsim.network.rounding import check_resolution, lost_ties
+from actorsim.network.standstill import check_standstill
 from actorsim.network.wiring import check_ends
 from actorsim.nodes.internals import is_built_in
 from actorsim.parts.world import World
@@ -63,7 +64,7 @@ class Simulation:
         shared: dict[int, Any] = {}
         with PausedCollector():
             nodes = [
-                factory.core(world, name, key, factory.make(shared), may_block, depth)
+                factory.node_class(world, name, key, factory.make(shared), may_block, depth)
                 for name, key, factory, may_block, depth in blueprint.plan
             ]
             world.nodes.extend(nodes)
@@ -111,6 +112,10 @@ class Simulation:
         """Show the levels and the changing fields of a process."""
         return readings.state(self._node(name))
 
+    def servers(self, name: str) -> dict[str, float] | None:
+        """Count a node's servers or resources as idle, busy, blocked, broken and off duty."""
+        return self._node(name).census()  # type: ignore[no-any-return]
+
     def process_list(self) -> list[tuple[str, list[Signal]]]:
         """List the processes that have signals, by their first, each with its signal list."""
         lists: dict[str, list[Signal]] = {}
@@ -143,13 +148,20 @@ class Simulation:
         if until is None:
             if self._goal < 0:
                 check_ends(self._blueprint, draining=False)
-            with Watchdog(self._world, active=self._goal >= 0 or not self._has_custom()):
+            with Watchdog(
+                self._world, self._blueprint, active=self._goal >= 0 or not self._has_custom()
+            ):
                 self._advance(math.inf, True)
             return
         end = kernel.round(_time("until", until))
         if end < kernel.now:
             raise InputError(f"until = {end:g} is in the past: the clock is at {kernel.now:g}")
-        self._advance(end, False)
+        try:
+            self._advance(end, False)
+        except SimulationError:
+            if self._world.inside >= self._world.most_inside:  # perhaps behind a deadlock
+                check_standstill(self._world, self._blueprint, kernel.warn)
+            raise
         kernel.move_clock(end)
 
     def complete(
@@ -186,7 +198,7 @@ class Simulation:
             )
         if warning := lost_ties(self._blueprint, self._kernel.resolution, self.now):
             self._kernel.warn(warning)
-        final_checks(self._world, self._goal)
+        final_checks(self._world, self._blueprint, self._goal)
 
     def metrics(self) -> dict[str, float]:
         """Return every figure so far, by name. One with no observations is NaN."""
@@ -267,7 +279,7 @@ class Simulation:
         if world.created == 0 and self._kernel.foreground and self._has_custom():
             self._kernel.warn('"drain" waits for customers, but none was made (new_customer)')
         if world.inside:
-            with Watchdog(world, active=True):
+            with Watchdog(world, self._blueprint, active=True):
                 self._kernel.advance(math.inf, True, False)
 
 

@@ -1,21 +1,27 @@
 """The Buffer: a waiting line whose servers are separate nodes."""
 
 import math
+from collections import deque
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Final, Literal, cast, final
 
 import attrs
 
-from actorsim.errors import InputError
+from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.handlers import on
-from actorsim.kernel.signal import Signal
+from actorsim.kernel.signal import Signal, Topic, find_topic
 from actorsim.model.about import About
 from actorsim.model.declarations import Patience, Port, Room
+from actorsim.native import compiled
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
-from actorsim.nodes.process import Process, shipped
-from actorsim.parts.queueing.pulling import Store
-from actorsim.parts.queueing.rules import Rules
+from actorsim.nodes.process import Process, runs, shipped
+from actorsim.parts import topics
+from actorsim.parts.door import Door
+from actorsim.parts.draws import Draws
+from actorsim.parts.host import Host
+from actorsim.parts.node import Node
+from actorsim.parts.visit import Visit
 
 
 @shipped
@@ -61,11 +67,7 @@ class Buffer(Receiver):
         theory="buffer",
     )
 
-    _core = Store
-
-    @on("request", "withdraw", "renege")
-    def _tend(self, signal: Signal) -> None:
-        self._handle(signal)
+    _recorded = True
 
     def _check(self) -> None:
         if not self.to:
@@ -76,17 +78,8 @@ class Buffer(Receiver):
             if not nodes[name]._pulls:
                 raise InputError(f"to: {name} is a {type(nodes[name]).__name__}, not a Machine")
 
-    def _rules(self) -> Rules:
-        shown = {"loss", "wait", "queue_length", "in_system"}
-        return Rules(
-            frozenset(shown if self.patience is None else {*shown, "reneged_wait"}),
-            waiting_room=self.capacity,
-            blocks=self._blocks(),
-            discipline=self.discipline,
-            patience=self.patience,
-            rejected=self.rejected,
-            reneged=self.reneged,
-        )
+    def _reported(self) -> frozenset[str]:
+        return super()._reported() - ({"reneged_wait"} if self.patience is None else set())
 
     def _blocks(self) -> bool:
         return self.when_full == "block" and self.capacity < math.inf
@@ -94,3 +87,93 @@ class Buffer(Receiver):
     def _exits(self) -> Sequence[str | None]:
         full = [self.rejected] if self.capacity < math.inf else []
         return [*self.to, *full, *([] if self.patience is None else [self.reneged])]
+
+
+REQUEST: Final[Topic] = find_topic("request")
+WITHDRAW: Final[Topic] = find_topic("withdraw")
+
+
+@runs(Buffer)
+@compiled
+@final
+class BufferNode(Host):
+    """Gives each customer to the machine that asked first."""
+
+    machines: list[Node]
+    requests: deque[Node]
+    asking: int
+
+    def prepare(self) -> None:
+        super().prepare()
+        settings: Buffer = self.settings()
+        self.requests = deque()
+        self.order_line(settings.discipline, settings.patience is not None)
+        if settings.patience is not None:
+            self.patience = Draws(self, "patience", settings.patience)
+        if settings.capacity < math.inf:
+            self.door = Door(self, settings._blocks(), False)
+            self.door.limit(math.inf, settings.capacity, math.inf)
+
+    def connect(self) -> None:
+        settings: Buffer = self.settings()
+        self.rejected = self.port(settings.rejected)
+        self.reneged = self.port(settings.reneged)
+        self.machines = [cast(Node, self.find(name)) for name in settings.to]
+        for machine in self.machines:
+            if not machine.process._pulls:
+                raise SimulationError("a Buffer can only feed Machines")
+            cast("Any", machine).buffer = self
+
+    @on("customer")
+    def arrive(self, signal: Signal) -> None:
+        customer = self.customer_of(signal)
+        if self.lets_in(signal, customer):
+            self._give_or_keep(self.let_in(customer))
+
+    @on("request", "withdraw")
+    def note_request(self, signal: Signal) -> None:
+        machine = cast(Node, signal.origin)
+        if signal.origin is None or not machine.process._pulls:
+            raise self.not_own(signal)
+        if signal.topic is REQUEST:
+            self.requests.append(machine)
+        elif machine in self.requests:
+            self.requests.remove(machine)
+        self.asking = len(self.requests)
+        self.dispatch()
+
+    @on("renege")
+    def renege(self, signal: Signal) -> None:
+        self.leave_line(self.visit_of(signal), "reneged", self.reneged)
+        self.dispatch()
+
+    def dispatch(self) -> None:
+        while True:
+            while self.asking and self.line.size > 0:
+                self._give(self.dequeue())
+            blocked = self.let_in_blocked()
+            if blocked is None:
+                break
+            self._give_or_keep(blocked)
+
+    def _give_or_keep(self, visit: Visit) -> None:
+        patience = self.draw_patience(visit)
+        if self.asking and self.line.size == 0:
+            self._give(visit)
+        else:
+            self.rank(visit)
+            self.enqueue(visit, patience)
+
+    def _give(self, visit: Visit) -> None:
+        self.let_through(visit)
+        self.asking -= 1
+        self.send(self.requests.popleft(), topics.CUSTOMER, visit.customer, topics.PULLING)
+
+    def spare(self) -> int:
+        return self.asking
+
+    def waits_for(self) -> list[Node] | None:
+        return None if self.impatient else self.machines
+
+    def can_move(self, outlook: Any) -> bool:
+        return any([outlook.moves(machine) for machine in self.machines])

@@ -1,7 +1,9 @@
 """What the built-in process types have in common."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any, ClassVar
 
@@ -10,9 +12,12 @@ import attrs
 from actorsim.errors import InputError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
+from actorsim.model.about import about
 from actorsim.model.annotations import fields_of
 from actorsim.model.conversion import Converter
+from actorsim.model.declarations import shipped_base
 from actorsim.model.distributions import Attribute
+from actorsim.nodes.own_names import names_taken, set_apart
 from actorsim.nodes.process import Process
 from actorsim.parts.node import Node
 
@@ -24,7 +29,7 @@ def guard_fields(cls: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs
 
 def _change(process: "BuiltIn", field: "attrs.Attribute[Any]", value: Any) -> Any:
     node: Any = process._bound()
-    if node is None:
+    if node is None or field.name in process._own_names:
         return value
     if field.name not in process._tunable:
         others = f" Only these can: {', '.join(process._tunable)}." if process._tunable else ""
@@ -41,12 +46,22 @@ def _change(process: "BuiltIn", field: "attrs.Attribute[Any]", value: Any) -> An
 
 
 class BuiltIn(Process):
-    """A process type whose state is kept by a compiled Node."""
+    """A process type whose behaviour is a compiled Node."""
 
     _built_in = True
     _tunable: ClassVar[tuple[str, ...]] = ()
     _relays: ClassVar[bool] = False
     """Blocking reaches through it."""
+
+    _yielding: ClassVar[tuple[str, ...]] = ()
+    """The settings whose names a subclass may use for something else."""
+
+    def __init_subclass__(cls) -> None:
+        if cls._shipped._built_in:
+            cls._own_names = names_taken(cls, cls._yielding)
+        if cls._own_names:
+            set_apart(cls)
+        super().__init_subclass__()
 
     @classmethod
     def __attrs_init_subclass__(cls) -> None:
@@ -78,6 +93,10 @@ class BuiltIn(Process):
         """Say what would end this node's activity, if nothing does."""
         return None
 
+    def _reported(self) -> frozenset[str]:
+        """Name the metrics that a node with these settings reports."""
+        return _metric_names(shipped_base(type(self)))
+
     def _check_wiring(self, nodes: Mapping[str, Process], senders: Sequence[str]) -> None:
         """Refuse neighbours that make no sense."""
 
@@ -95,27 +114,50 @@ class Receiver(BuiltIn):
         self._take(signal)
 
 
-def check_timetable(key: str, rows: Sequence[Sequence[float]] | None, cycle: float | None) -> None:
-    """Refuse [from, value] rows that are out of order or do not fit their cycle."""
+@cache
+def _metric_names(cls: type) -> frozenset[str]:
+    return frozenset(about(cls).by_name)
+
+
+def check_calendar(template: Any, key: str) -> None:
+    """Check rows of [from, value]. With a `cycle`, make them begin at 0."""
+    rows, cycle = getattr(template, key), template.cycle
     if rows is None:
         if cycle is not None:
             raise InputError(f'"cycle" repeats "{key}", which is not given')
         return
-    if not any(row[1] for row in rows):
-        raise InputError(f"{key}: needs a row [from, value] whose value is above 0")
+    if not rows:
+        raise InputError(f"{key}: needs a row [from, value]")
+    if cycle == math.inf:
+        cycle = None
+    if cycle is not None:
+        rows = _from_midnight(key, rows, cycle)
     for before, after in pairwise(rows):
         if after[0] <= before[0]:
             raise InputError(f"{key}: the times must rise, but {after[0]:g} follows {before[0]:g}")
-    if cycle is not None:
-        if cycle <= rows[-1][0]:
-            raise InputError(f"cycle: must be above the last time in {key}, {rows[-1][0]:g}")
-        if rows[0][0] != 0:
-            raise InputError(f"{key}: with a cycle, the first row must be from 0")
+    if cycle is not None and rows[0][0] > 0:
+        rows = ((0, rows[-1][1]), *rows)  # the last row runs on into the next cycle
+    template._fill({key: rows, "cycle": cycle})
+
+
+def _from_midnight(key: str, rows: Sequence[Sequence[float]], cycle: float) -> Any:
+    """Turn rows that go once round the cycle, as a rota's do, so that the earliest is first."""
+    times = [row[0] for row in rows]
+    if max(times) > cycle or (cycle in times and (0 in times or cycle == 0)):
+        raise InputError(f"cycle: must be above the last time in {key}, {max(times):g}")
+    rows = [(0, row[1]) if row[0] == cycle else row for row in rows]
+    first = min(range(len(rows)), key=lambda place: rows[place][0])
+    return (*rows[first:], *rows[:first])
 
 
 def check_drawable(key: str, distribution: Any, *, positive: bool = False) -> None:
     """Refuse a distribution that needs a customer where there is none, or that is always 0."""
-    if isinstance(distribution, Attribute):
+    if isinstance(distribution, Attribute) or getattr(distribution, "needs_customer", False):
         raise InputError(f"{key}: {distribution!r} needs a customer, and none is at hand here")
     if positive and distribution is not None and distribution.mean == 0:
         raise InputError(f"{key}: must be above 0, or the clock would never move")
+
+
+def is_never(duration: Any) -> bool:
+    """Tell whether a time is always infinite."""
+    return getattr(duration, "outcomes", None) == (math.inf,)

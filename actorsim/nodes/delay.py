@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import final
 
 import attrs
 
@@ -9,11 +10,13 @@ from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model.about import About
 from actorsim.model.declarations import Duration, Port
+from actorsim.native import compiled
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
-from actorsim.nodes.process import shipped
-from actorsim.parts.queueing.rules import Rules
-from actorsim.parts.queueing.station import Station
+from actorsim.nodes.process import runs, shipped
+from actorsim.parts.draws import Draws
+from actorsim.parts.resource import Resource
+from actorsim.parts.station import Station
 
 
 @shipped
@@ -41,13 +44,38 @@ class Delay(Receiver):
         theory="delay",
     )
 
-    _core = Station
     _tunable = ("delay",)
 
-    @on("ready", "accepted")
-    def _tend(self, signal: Signal) -> None:
-        self._handle(signal)
 
-    def _rules(self) -> Rules:
-        shown = frozenset({"sojourn", "in_system"})
-        return Rules(shown, self.delay, "delay", servers=math.inf, to=self.to)
+@runs(Delay)
+@compiled
+@final
+class DelayNode(Station):
+    """A station with a server for everyone."""
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.servers = Resource(self, math.inf)
+        self.retune("delay")
+
+    def connect(self) -> None:
+        self.to = self.port(self.process.to)
+
+    def retune(self, name: str) -> None:
+        self.service = Draws(self, "delay", self.process.delay)
+
+    @on("customer")
+    def arrive(self, signal: Signal) -> None:
+        customer = self.customer_of(signal)
+        if self.lets_in(signal, customer):
+            self.start(self.let_in(customer))
+
+    @on("ready")
+    def complete(self, signal: Signal) -> None:
+        visit = self.visit_of(signal)
+        self.end_service(visit)
+        if self.send_out(visit):
+            self.free_server(visit)
+
+    def census(self) -> dict[str, float] | None:
+        return None

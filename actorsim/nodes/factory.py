@@ -18,7 +18,7 @@ class ProcessFactory:
     def __init__(self, name: str, template: Process, shared: set[int]) -> None:
         self.name = name
         self.cls = type(template)
-        self.core = template._choose_core()
+        self.node_class = template._choose_node_class()
         values = template._values()
         self.given = values.pop(GIVEN, None)
         self.mutable: list[tuple[str, Any, bool]] = []

@@ -130,3 +130,8 @@ IN_SYSTEM = Metric(
 HELD_BACK = Metric("held_back", "level", "Customers who wait upstream for room here", better="less")
 BREAKDOWNS = Metric("breakdowns", "count", "Failures of a server", better="less")
 DOWN = Metric("down", "level", "Servers that are broken", better="less", plot="never")
+SETUPS = Metric("setups", "count", "Changes of a server to another kind", better="less")
+SETUP = Metric("setup", "tally", "The time of one setup", unit="time", plot="never")
+
+OF_A_LINE = (ARRIVED, SERVED, INSIDE, THROUGHPUT, WAIT, QUEUE_LENGTH, IN_SYSTEM)
+"""What a node reports at which customers only wait."""

@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import attrs
@@ -13,15 +14,19 @@ from actorsim.model.about import About, about
 from actorsim.model.annotations import declares_fields, fields_of
 from actorsim.model.declarations import Template, is_shipped
 from actorsim.model.state import shared_defaults
+from actorsim.native import HANDLERS
 from actorsim.parts.abilities import Abilities
 from actorsim.parts.node import Node
 
 # A handler may take the name of any other part of the API, such as `reply`, for its own class.
 _ESSENTIAL = ("name", "now", "random", "send", "cancel", "draw", "record", "track", "log", "stop")
+# Methods of Sequential whose names a field may take, since those are everyday words.
+_SHARED_NAMES = ("acquire", "release", "take", "put", "interrupt")
 _QUEUE_HOOKS = ("service_time", "next_customer", "joins")
 _HOOKS = (*_QUEUE_HOOKS, "route")
 _DEFAULTS: tuple[type, ...] = (type(attrs.field()), type(attrs.Factory(list)))
 
+N = TypeVar("N", bound="type[Node]")
 T = TypeVar("T", bound="type[Process]")
 
 
@@ -34,12 +39,16 @@ class Process(Abilities, Template):
 
     __about__: ClassVar[About]
 
-    _core: ClassVar[type[Node]] = Node
+    _node_class: ClassVar[type[Node]] = Node
     _handlers: ClassVar[dict[str, Handler]]
     _plain: ClassVar[bool] = False
     _hooks: ClassVar[frozenset[str]] = frozenset()
     _pulls: ClassVar[bool] = False
     """It asks a Buffer for its customers."""
+    _recorded: ClassVar[bool] = False
+    """Its visits are reported to an observer that names no nodes."""
+    _own_names: ClassVar[frozenset[str]] = frozenset()
+    """The settings of its built-in base whose names it uses for something else."""
     _undeclared: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
@@ -57,7 +66,7 @@ class Process(Abilities, Template):
         if not isinstance(vars(cls).get("__about__", About()), About):
             raise InputError(f"{cls.__name__}.__about__ must be an About object")
         base = cls._shipped
-        cls._plain = cls._core is not Node and cls._handlers == base._handlers
+        cls._plain = cls._node_class is not Node and cls._handlers == base._handlers
         cls._hooks = frozenset(
             name
             for name in _HOOKS
@@ -106,14 +115,14 @@ class Process(Abilities, Template):
         """Name the levels that a composite with this part may be asked for."""
         return about(type(self)).levels
 
-    def _choose_core(self) -> type[Node]:
-        return self._core
+    def _choose_node_class(self) -> type[Node]:
+        return self._node_class
 
     def _ready_to_spawn(self) -> type[Node]:
         for name, default in shared_defaults(type(self)).items():
             if getattr(self, name) is default:
                 self._fill({name: copy.deepcopy(default)})
-        return self._choose_core()
+        return self._choose_node_class()
 
     def __copy__(self) -> Self:
         return blank(type(self))._fill(self._values())  # type: ignore[no-any-return]
@@ -139,9 +148,26 @@ def _restore(process: Process, values: dict[str, Any]) -> None:
 def shipped(cls: T) -> T:
     """Mark a type as one of actorsim's own, so that a subclass's additions can be told from it."""
     cls._shipped = cls
-    cls._plain = cls._core is not Node
     cls._hooks = frozenset()
     return cls
+
+
+def runs(cls: type[Process]) -> Callable[[N], N]:
+    """Mark the Node class that runs a type. The type then handles the signals that it does."""
+
+    def mark(node_class: N) -> N:
+        def forward(process: Process, signal: Signal) -> None:
+            process._handle(signal)
+
+        names = HANDLERS[node_class].keys() - cls._handlers.keys() - {"*"}
+        if names:
+            type.__setattr__(cls, "_forward", on(*names)(forward))
+        cls._node_class = node_class
+        cls._handlers = collect_handlers(cls)
+        cls._plain = True
+        return node_class
+
+    return mark
 
 
 def _check_body(cls: type[Process]) -> None:
@@ -152,7 +178,7 @@ def _check_body(cls: type[Process]) -> None:
     for field in () if "__attrs_attrs__" in body else getattr(cls, "__attrs_attrs__", ()):
         value = body.get(field.name, attrs.NOTHING)
         plain = field.name in body and not (hasattr(value, "__get__") or type(value) in _DEFAULTS)
-        if plain and field.name not in declared:
+        if plain and field.name not in declared and field.name not in cls._own_names:
             raise InputError(
                 f"{cls.__name__}.{field.name} is a field, so a new default needs an annotation and "
                 f"@attrs.define, as in {field.name}: {type(value).__name__} = {value!r:.40}"
@@ -176,7 +202,7 @@ def _check_ports(cls: type[Process]) -> None:
 def _hides(cls: type[Process], owner: type, name: str) -> bool:
     own = issubclass(cls._shipped, owner)
     is_field = any(field.name == name for field in getattr(owner, "__attrs_attrs__", ()))
-    return own and not is_field
+    return own and not is_field and name not in _SHARED_NAMES
 
 
 Process._handlers = collect_handlers(Process)

@@ -2,30 +2,47 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import attrs
 
 from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
-from actorsim.model.about import About
-from actorsim.model.declarations import Duration, Patience, Port, Room, Size, Staff, Time
+from actorsim.model.about import About, Metric
+from actorsim.model.declarations import (
+    AwaitedCondition,
+    Count,
+    Deadline,
+    Default,
+    Duration,
+    Patience,
+    Port,
+    Room,
+    Size,
+)
+from actorsim.native import compiled
 from actorsim.nodes import metrics
-from actorsim.nodes.builtin import Receiver, check_drawable, check_timetable, guard_fields
-from actorsim.nodes.process import shipped
+from actorsim.nodes.builtin import Receiver, guard_fields
+from actorsim.nodes.process import Process, runs, shipped
+from actorsim.nodes.queue_checks import check_queue
+from actorsim.nodes.staffing import (
+    SERVER_SETTINGS,
+    Requirements,
+    Setup,
+    ShiftEnd,
+    Shifts,
+    check_repairer,
+    pools_needed,
+)
 from actorsim.parts.customer import Customer
-from actorsim.parts.queueing.rules import Rules
-from actorsim.parts.queueing.sharing import SharedStation
-from actorsim.parts.queueing.station import Station
-
-Interruption = Literal["resume", "restart", "resample"]
-ShiftEnd = Literal["finish", "resume", "restart", "resample"]
-_MOST_FALLIBLE = 100_000
-_SHOWN = frozenset({"loss", "utilisation", "wait", "sojourn", "blocked", "busy_period"}) | {
-    "queue_length",
-    "in_system",
-}
+from actorsim.parts.door import Door
+from actorsim.parts.draws import Draws
+from actorsim.parts.line import ChosenLine, RankedLine
+from actorsim.parts.node import Node
+from actorsim.parts.resource import UNLIMITED, bounded
+from actorsim.parts.station import StaffedStation
+from actorsim.parts.watch import Watch
 
 
 @shipped
@@ -38,8 +55,8 @@ class Queue(Receiver):
 
     service: Duration | Mapping[str, Duration] | None = None
     """The time of one service, or a table of them by kind. Required."""
-    servers: Size = 1
-    """How many customers can be served at once."""
+    servers: Room = Default(1)
+    """How many customers can be served at once. With `needs`, inf unless it is given."""
     capacity: Size = math.inf
     """The most customers in the node: waiting, in service or blocked."""
     waiting_room: Room = math.inf
@@ -48,28 +65,46 @@ class Queue(Receiver):
     """With "block", a customer stays on its upstream server until there is room here."""
     discipline: Literal["fifo", "lifo", "random", "priority", "shortest", "sharing"] = "fifo"
     """Who is served next. With "sharing", all are served at once and share the servers."""
-    preempt: Interruption | None = None
-    """Lets a customer who ranks higher take a server, and says how the other goes on later."""
+    preempt: Literal["resume", "restart", "resample", "eject"] | None = None
+    """Lets a customer who ranks higher take a server, and says what becomes of the other."""
     patience: Patience | Mapping[str, Patience] | None = None
     """How long a customer waits for service to start before it reneges; or a table by kind."""
     balk_at: Room = math.inf
     """A customer who finds this many in the node does not join."""
-    shifts: Sequence[tuple[Time, Staff]] | None = None
-    """Staffing by rows of [from, servers], instead of `servers`. Before the first row it is 0."""
-    cycle: Time | None = None
+    shifts: Shifts | None = None
+    """Staffing by rows of [from, servers], instead of `servers`."""
+    cycle: Deadline | None = None
     """The time after which `shifts` begin again."""
     shift_end: ShiftEnd = "finish"
     """What becomes of a service whose server's shift ends: overtime, or an interruption."""
     uptime: Patience | None = None
-    """The time from one repair of a server to its next breakdown, busy or not."""
-    repair: Duration | None = None
+    """The time from one repair of a server to its next breakdown."""
+    repair: Patience | None = None
     """The time of one repair."""
+    needs: Requirements | None = None
+    """What a service needs of Pools, as { nurses = 1 }; or a list of such, the preferred first."""
+    setup: Setup | None = None
+    """The time to change to another kind: one for all, a table by new kind, or by old and new."""
+    uptime_counts: Literal["clock", "busy"] = "clock"
+    """Whether `uptime` passes all the time, or only while the server works."""
+    repairer: Port | None = None
+    """A Pool. A repair waits for one of its units."""
+    repair_priority: float = 0
+    """The priority of a repair at that Pool."""
+    bulk: tuple[Count, Size] | None = None
+    """[least, most]: a server takes up to `most` customers at once, as soon as `least` wait."""
+    leave_when: AwaitedCondition | None = None
+    """While this holds, the last in line leaves by `moved`."""
     to: Port | None = None
     """Where served customers go."""
     rejected: Port | None = None
     """Where customers go who are rejected or balk."""
     reneged: Port | None = None
     """Where customers go whose patience runs out."""
+    preempted: Port | None = None
+    """Where customers go who are ejected."""
+    moved: Port | None = None
+    """Where customers go who leave the line because of `leave_when`."""
 
     __about__ = About(
         metrics=[
@@ -78,6 +113,8 @@ class Queue(Receiver):
             metrics.REJECTED,
             metrics.BALKED,
             metrics.RENEGED,
+            Metric("preempted", "count", "Customers ejected", better="less", show_kinds=False),
+            Metric("moved", "count", "Customers who switched lines", show_kinds=False),
             metrics.INSIDE,
             metrics.LOSS,
             metrics.ABANDONMENT,
@@ -90,18 +127,28 @@ class Queue(Receiver):
             metrics.QUEUE_LENGTH,
             metrics.IN_SYSTEM,
             metrics.BUSY_PERIOD,
-            metrics.BREAKDOWNS,
             metrics.HELD_BACK,
+            metrics.BREAKDOWNS,
             metrics.DOWN,
+            metrics.SETUPS,
+            metrics.SETUP,
         ],
         levels=["in_system", "queue_length", "in_service", "blocked"],
         arrivals="arrived",
-        flows={"to": "served", "rejected": ["rejected", "balked"], "reneged": "reneged"},
+        flows={
+            "to": "served",
+            "rejected": ["rejected", "balked"],
+            "reneged": "reneged",
+            "preempted": "preempted",
+            "moved": "moved",
+        },
+        references=["needs", "repairer"],
         theory="queue",
     )
 
-    _core = Station
+    _recorded = True
     _tunable = ("service", "servers", "capacity", "waiting_room", "balk_at")
+    _yielding = (*SERVER_SETTINGS, "bulk", "leave_when", "preempted", "moved")
 
     @property
     def in_system(self) -> int:
@@ -127,102 +174,165 @@ class Queue(Receiver):
         """Hook: whether an arriving customer joins, or else balks."""
         return True
 
-    @on("ready", "accepted", "renege", "shift", "breakdown", "repaired")
-    def _tend(self, signal: Signal) -> None:
-        self._handle(signal)
-
     def _check(self) -> None:
-        if self.service is None and "service_time" not in self._hooks:
-            raise InputError('needs the setting "service"')
-        if self.service == {}:
-            raise InputError("service: the table by kind is empty")
-        if max(self.capacity, self.waiting_room) < math.inf:
-            raise InputError('has both "capacity" and "waiting_room". Give one.')
-        if self.when_full == "block" and min(self.capacity, self.waiting_room) == math.inf:
-            raise InputError('when_full = "block" needs a "capacity" or a "waiting_room"')
-        if self.shifts is not None and self.servers != 1:
-            raise InputError('has both "servers" and "shifts", which gives the servers itself')
-        if self.capacity < self.servers < math.inf:
-            raise InputError(
-                f"capacity ({self.capacity}) is below servers ({self.servers}), but it counts "
-                'those in service too. For the waiting places alone, use "waiting_room".'
-            )
-        check_staffing(self)
-        if self.uptime is not None and self._most_servers() > _MOST_FALLIBLE:
-            raise InputError(
-                f'"uptime" needs a finite number of servers, at most {_MOST_FALLIBLE:,}'
-            )
-        self._check_discipline()
+        if type(self.servers) is Default:
+            unlimited = self.needs is not None and self.shifts is None
+            self._fill({"servers": math.inf if unlimited else 1})
+        check_queue(self)
 
-    def _check_discipline(self) -> None:
-        discipline = f'discipline = "{self.discipline}"'
-        if self.preempt is not None and self.discipline not in ("priority", "lifo", "shortest"):
+    def _check_wiring(self, nodes: Mapping[str, Process], senders: Sequence[str]) -> None:
+        check_repairer(nodes, self)
+        unranked = self.discipline == "random" or "next_customer" in self._hooks
+        if any(pool.preempt for pool in pools_needed(nodes, self.needs)) and unranked:
             raise InputError(
-                f'"preempt" has no meaning with {discipline}, under which no one outranks a '
-                'customer in service. Use "priority", "lifo" or "shortest".'
+                'needs: a Pool with "preempt" must know who is next, so not with '
+                'discipline = "random" or next_customer'
             )
-        if self.discipline == "shortest" and self.preempt == "resample":
-            raise InputError(f'preempt = "resample" has no meaning with {discipline}')
-        if "next_customer" in self._hooks:
-            if self.preempt is not None:
-                raise InputError('"preempt" goes by the discipline, so not with next_customer')
-            if self.discipline in ("random", "sharing"):
-                raise InputError(f"next_customer has no meaning with {discipline}")
+
+    def _choose_node_class(self) -> type[Node]:
+        from actorsim.nodes.queue_bulk import BulkQueueNode  # which builds on this module
+        from actorsim.nodes.queue_sharing import SharingQueueNode
+
         if self.discipline == "sharing":
-            given = {
-                "patience": self.patience is not None,
-                "waiting_room": self.waiting_room < math.inf,
-                "shift_end": self.shift_end not in ("finish", "resume"),
-            }
-            for name in filter(given.get, given):
-                raise InputError(f'"{name}" has no meaning with {discipline}, where no one waits')
+            return SharingQueueNode
+        return QueueNode if self.bulk is None else BulkQueueNode
 
-    def _most_servers(self) -> float:
-        return self.servers if self.shifts is None else max(row[1] for row in self.shifts)
+    def _reported(self) -> frozenset[str]:
+        used = {
+            "reneged_wait": self.patience is not None,
+            "preempted": self.preempt == "eject",
+            "moved": self.leave_when is not None,
+        }
+        return super()._reported().difference([name for name in used if not used[name]])
 
-    def _rules(self) -> Rules:
-        return Rules(
-            _SHOWN if self.patience is None else _SHOWN | {"reneged_wait"},
-            service=self.service,
-            servers=self.servers,
-            capacity=self.capacity,
-            waiting_room=self.waiting_room,
-            blocks=self.when_full == "block",
-            balk_at=self.balk_at,
-            discipline=self.discipline,
-            preempt=self.preempt,
-            patience=self.patience,
-            shifts=self.shifts,
-            cycle=self.cycle,
-            shift_end="finish" if self.discipline == "sharing" else self.shift_end,
-            uptime=self.uptime,
-            repair=self.repair,
-            to=self.to,
-            rejected=self.rejected,
-            reneged=self.reneged,
-            hooks=self._hooks,
-        )
-
-    def _choose_core(self) -> type[Station]:
-        return SharedStation if self.discipline == "sharing" else Station
+    def _turns_away(self) -> bool:
+        limit = min(self.capacity, self.waiting_room, self.balk_at)
+        return limit < math.inf or "joins" in self._hooks
 
     def _blocks(self) -> bool:
         return self.when_full == "block"
 
     def _exits(self) -> Sequence[str | None]:
-        turns_away = min(self.capacity, self.waiting_room, self.balk_at) < math.inf
-        exits = [self.to]
-        if turns_away or "joins" in self._hooks:
-            exits.append(self.rejected)
-        return exits if self.patience is None else [*exits, self.reneged]
+        side_exits = [
+            (self.rejected, self._turns_away()),
+            (self.reneged, self.patience is not None),
+            (self.preempted, self.preempt == "eject"),
+            (self.moved, self.leave_when is not None),
+        ]
+        return [self.to, *(port for port, used in side_exits if used)]
 
 
-def check_staffing(template: Any) -> None:
-    """Refuse shifts and breakdowns that are given by halves."""
-    check_timetable("shifts", template.shifts, template.cycle)
-    if template.shifts is None and template.shift_end != "finish":
-        raise InputError('"shift_end" has no meaning without "shifts"')
-    if (template.uptime is None) != (template.repair is None):
-        raise InputError('breakdowns need both "uptime" and "repair"')
-    check_drawable("uptime", template.uptime, positive=True)
-    check_drawable("repair", template.repair)
+@runs(Queue)
+@compiled
+class QueueNode(StaffedStation):
+    """Serves or queues whoever comes, and takes the next customer when a service is over."""
+
+    preemption: str | None
+    watch: Watch | None  # for `leave_when`
+    preempted: Node | None
+    moved: Node | None
+
+    @on("customer")
+    def arrive(self, signal: Signal) -> None:
+        customer = self.customer_of(signal)
+        if self.lets_in(signal, customer):
+            waits = self.serve_or_queue(self.let_in(customer))
+            if waits and (self.working is not None or self.servers.clocked):
+                self.dispatch()
+
+    @on("ready")
+    def complete(self, signal: Signal) -> None:
+        visit = self.visit_of(signal)
+        self.end_service(visit)
+        if self.send_out(visit):
+            self.free_server(visit)
+        if self.line.size > 0 or self.door is not None:
+            self.dispatch()
+
+    @on("renege")
+    def renege(self, signal: Signal) -> None:
+        self.leave_line(self.visit_of(signal), "reneged", self.reneged)
+        self.dispatch()
+
+    @on("recheck")
+    def switch_lines(self, signal: Signal) -> None:
+        if self.watch is None:
+            raise self.not_own(signal)
+        if self.watch.is_due(signal):
+            last = cast(RankedLine, self.line).last()
+            if last.started != last.started and self.watch.holds(last.customer):
+                self.leave_line(last, "moved", self.moved)
+                self.dispatch()
+                self.changed()
+
+    def preempt(self) -> None:
+        while self.line.size > 0 and self.working is not None:
+            first = self.line.first()
+            victim = self.working.victim(first.key, first.order, self.servers.staffed)
+            if victim is None:
+                return
+            self.dequeue()
+            self.stop_work(victim, self.preemption or "resume")
+            self.servers.swap(victim, first)
+            if self.preemption == "eject":
+                self.send_off(victim, "preempted", self.preempted)
+            else:
+                self.requeue(victim)
+            self.begin_service(first)
+
+    def would_eject(self, customer: Customer) -> bool:
+        if self.preemption != "eject" or self.working is None or self.servers.idle > 0:
+            return False
+        return self.working.victim(customer.rank, -UNLIMITED, self.servers.staffed) is not None
+
+    def prepare(self) -> None:
+        super().prepare()
+        settings: Queue = self.settings()
+        self.preemption = settings.preempt
+        self.preempts = settings.preempt is not None
+        self.by_work = settings.discipline == "shortest"
+        self._read_changeable()
+        self.staff(settings.servers, settings.discipline)
+        leaves = settings.patience is not None or settings.leave_when is not None
+        self.order_line(settings.discipline, leaves or self.working is not None)
+        if "next_customer" in settings._hooks:
+            self.line = ChosenLine(self.process)
+        if settings.patience is not None:
+            self.patience = Draws(self, "patience", settings.patience)
+
+    def connect(self) -> None:
+        settings: Queue = self.settings()
+        self.to = self.port(settings.to)
+        self.rejected = self.port(settings.rejected)
+        self.reneged = self.port(settings.reneged)
+        self.connect_resources()
+        if self.preempts:
+            self.preempted = self.port(settings.preempted)
+        if settings.leave_when is not None:
+            self.moved = self.port(settings.moved)
+            self.watch = Watch(self, self.line, Draws(self, "leave_when", settings.leave_when))
+            self.add_watch(self.watch)  # who is last changes with the line
+
+    def retune(self, name: str) -> None:
+        if name == "servers" and self.servers.shifts is None:
+            self.servers.staff(bounded(self.process.servers))
+        self._read_changeable()
+        self.dispatch()
+        self.changed()
+
+    def _read_changeable(self) -> None:
+        settings: Queue = self.settings()
+        if "service_time" not in settings._hooks:
+            self.service = Draws(self, "service", settings.service)
+        if self.door is None and settings._turns_away():
+            self.door = Door(self, settings.when_full == "block", "joins" in settings._hooks)
+        if self.door is not None:
+            self.door.limit(settings.capacity, settings.waiting_room, settings.balk_at)
+
+    def waits_for(self) -> list[Node] | None:
+        return super().waits_for() if self.watch is None else None
+
+    def can_move(self, outlook: Any) -> bool:
+        return super().can_move(outlook) or (
+            self.watch is not None and self.watch.may_turn(outlook)
+        )

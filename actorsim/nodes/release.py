@@ -1,22 +1,33 @@
 """Release: where a customer gives resources back."""
 
 from collections.abc import Mapping, Sequence
+from typing import cast, final
 
 import attrs
 
+from actorsim.errors import SimulationError
+from actorsim.kernel.handlers import on
+from actorsim.kernel.signal import Signal
 from actorsim.model.about import About
 from actorsim.model.declarations import Port
+from actorsim.native import compiled
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
-from actorsim.nodes.pool import pool_named
-from actorsim.nodes.process import Process, shipped
-from actorsim.parts.cores.pooling import Returner
+from actorsim.nodes.process import Process, runs, shipped
+from actorsim.nodes.staffing import pool_named
+from actorsim.parts.customer import Customer, Tie
+from actorsim.parts.holding import Holding, holdings_of
+from actorsim.parts.node import Node
+from actorsim.stats.ledger import Count
 
 
 @shipped
 @attrs.define(kw_only=True, field_transformer=guard_fields)
 class Release(Receiver):
-    """Gives back all that a passing customer holds of a Pool."""
+    """Gives back all that a passing customer holds of a Pool.
+
+    A part from a Fork gives back what its whole holds, and a batch what its members hold.
+    """
 
     pool: Port
     """The Pool."""
@@ -31,8 +42,50 @@ class Release(Receiver):
         theory="pass",
     )
 
-    _core = Returner
     _relays = True
 
     def _check_wiring(self, nodes: Mapping[str, Process], senders: Sequence[str]) -> None:
-        pool_named(nodes, self.pool)
+        pool_named(nodes, "pool", self.pool)
+
+
+@runs(Release)
+@compiled
+@final
+class ReleaseNode(Node):
+    count: Count
+    pool: Node
+    to: Node | None
+
+    def prepare(self) -> None:
+        self.count = self.ledger.count("count")
+
+    def connect(self) -> None:
+        self.to = self.port(self.process.to)
+        self.pool = cast(Node, self.find(self.process.pool))
+
+    @on("customer")
+    def arrive(self, signal: Signal) -> None:
+        customer = self.customer_of(signal)
+        if not self._release(customer, customer):
+            raise SimulationError(
+                f"customer {customer.id} holds nothing of {self.pool.name}. Each way to a Release "
+                "must lead through an Acquire of the same pool, and through no other Release of "
+                "it, in any branch of a Fork."
+            )
+        self.count.value += 1
+        self.relay(self.to, customer, self.offer_of(signal))
+
+    def _release(self, holder: Customer, customer: Customer) -> bool:
+        """Give back what the holder has, or else what its whole or its members have."""
+        found = False
+        holdings: list[Holding] = holdings_of(holder)
+        for holding in holdings:
+            if holding.pool is self.pool:
+                holder.untie(holding)
+                holding.sever(self, customer)
+                found = True
+        ties: list[Tie] = [] if found else holder.ties or []
+        for tie in ties:
+            for relative in tie.relatives():
+                found = self._release(relative, customer) or found
+        return found

@@ -1,11 +1,19 @@
 """The Sink: where customers leave."""
 
+from typing import Any, final
+
 import attrs
 
+from actorsim.kernel.handlers import on
+from actorsim.kernel.signal import Signal
 from actorsim.model.about import About, Metric
+from actorsim.native import compiled
 from actorsim.nodes.builtin import Receiver
-from actorsim.nodes.process import shipped
-from actorsim.parts.cores.ends import Drain
+from actorsim.nodes.process import runs, shipped
+from actorsim.parts.customer import check_kinds
+from actorsim.parts.node import Node
+from actorsim.stats.ledger import Count
+from actorsim.stats.tally import Tally
 
 
 @shipped
@@ -32,4 +40,40 @@ class Sink(Receiver):
         theory="pass",
     )
 
-    _core = Drain
+
+@runs(Sink)
+@compiled
+@final
+class SinkNode(Node):
+    count: Count
+    lifetime: Tally
+    kinds: dict[str, tuple[Count, Tally]]
+
+    def prepare(self) -> None:
+        self.count = self.ledger.count("count")
+        self.lifetime = self.ledger.tally("lifetime")
+        self.kinds = {}
+
+    @on("customer")
+    def arrive(self, signal: Signal) -> None:
+        customer = self.customer_of(signal)
+        lifetime = self.kernel.now - customer.created
+        self.count.value += 1
+        self.lifetime.add(lifetime)
+        if customer.label is not None:
+            self._count_kind(customer.label, lifetime)
+        self.dispose(customer)
+
+    def _count_kind(self, kind: str, lifetime: float) -> None:
+        if kind not in self.kinds:
+            check_kinds(kind, len(self.kinds))
+            names = f"count[{kind}]", f"lifetime[{kind}]"
+            self.kinds[kind] = self.ledger.count(names[0]), self.ledger.tally(names[1])
+        count: Count
+        tally: Tally
+        count, tally = self.kinds[kind]
+        count.value += 1
+        tally.add(lifetime)
+
+    def state(self) -> dict[str, Any]:
+        return {"count": self.count.value}

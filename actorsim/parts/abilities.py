@@ -1,17 +1,18 @@
 """What a process can do beyond signals: draw, keep statistics, handle customers, spawn."""
 
 import math
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from actorsim import native
 from actorsim.errors import SimulationError
-from actorsim.kernel import signal as signals
 from actorsim.kernel.engine import Abandon
 from actorsim.kernel.process import BaseProcess
-from actorsim.kernel.signal import Signal
+from actorsim.kernel.signal import Signal, stable_key
+from actorsim.native import compiled, inline, public
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Drawer
 from actorsim.parts.node import Node
+from actorsim.parts.ticks import Ticks
 from actorsim.stats.ledger import Ledger
 
 if TYPE_CHECKING:
@@ -19,42 +20,10 @@ if TYPE_CHECKING:
 
 P = TypeVar("P", bound=BaseProcess)
 
-_INF = math.inf
 _UNSET = object()
 
 
-class Ticks:
-    """A signal that a process gets again and again, from `Process.send_every`."""
-
-    def __init__(self) -> None:
-        raise TypeError("ticks are made by Process.send_every")
-
-    def follow(self, node: Node, first: Signal, start: float, period: float) -> None:
-        self.node = node
-        self.signal = first
-        self.start = start
-        self.period = period
-        self.count = 0
-        first.note = self
-
-    def cancel(self) -> None:
-        """Stop ticking."""
-        self.node.kernel.cancel(self.signal)
-
-    def delivered(self) -> None:
-        last = self.signal
-        self.count += 1
-        time = self.start + self.count * self.period  # not a running sum, which would drift
-        self.signal = self.node.send_at(self.node, last.topic, last.payload, time, last.priority)
-        self.signal.note = self
-
-
-def _ticks(node: Node, first: Signal, start: float, period: float) -> Ticks:
-    ticks = Ticks.__new__(Ticks)
-    ticks.follow(node, first, start, period)
-    return ticks
-
-
+@compiled
 class Abilities(BaseProcess):
     """The compiled part of `Process`."""
 
@@ -68,6 +37,7 @@ class Abilities(BaseProcess):
         """Whether `until` has passed, and the run only waits for its customers to leave."""
         return self._node().world.draining
 
+    @public
     def draw(self, distribution: Any, customer: Customer | None = None) -> Any:
         """Draw the next value. A table by kind or an `attribute(...)` needs the `customer`."""
         keeper = self._keeper()
@@ -80,18 +50,20 @@ class Abilities(BaseProcess):
             keeper.usual = keeper.drawer.known[0]
         return value
 
+    @public
     def record(self, name: str, value: float) -> None:
         """Add an observation to `name.mean`, `.variance`, `.max`, `.p50` and `.p95`."""
-        number = _finite(name, value)
+        number = finite(name, value)
         self._ledger().tally(name).add(number)
 
+    @public
     def track(self, name: str, level: float) -> None:
         """Set a level, for its time average `name.mean` and its `.max`. It is 0 until first set.
 
         The levels of spawned processes add up, under the node that spawned them.
         """
         node = self._node()
-        number = _finite(name, level)
+        number = finite(name, level)
         gauge = self._ledger().gauge(name)
         if node.parent is not None or node.tracked is not None:
             if node.tracked is None:
@@ -100,19 +72,24 @@ class Abilities(BaseProcess):
             node.tracked[name] = number
             number += gauge.value - before
         gauge.set(node.kernel.now, number)
+        self._keeper().changed()
 
+    @public
     def increment(self, name: str, by: float = 1) -> None:
         """Add to the counter `name`. `name.rate` is that per unit of time."""
-        number = _finite(name, by)
+        number = finite(name, by)
         total = self._ledger().total(name)
         total.value += number
         if type(by) is not int:
             total.whole = False
 
+    @public
     def level_of(self, node: "str | BaseProcess", quantity: str = "in_system") -> float:
         """Read a level of this or another node at once, as a Measure would by asking."""
-        return _as_node(self._address(self._running(), node, "question")).level(quantity)
+        other = cast(Node, self._address(self._running(), node, "question"))
+        return other.level(quantity)  # type: ignore[no-any-return]
 
+    @public
     def send_every(
         self,
         period: float,
@@ -124,15 +101,18 @@ class Abilities(BaseProcess):
     ) -> Ticks:
         """Send this process a signal every `period`, from the time `first` or one period on."""
         node = self._node()
-        step = _finite("period", period)
+        step = finite("period", period)
         if not step >= node.kernel.resolution:
             raise SimulationError(
                 f'the period {step:g} must be at least the "resolution", {node.kernel.resolution:g}'
             )
         node.plain = False  # only `receive` sends the next tick
-        start = node.kernel.now + step if first is None else _finite("first", first)
-        return _ticks(node, self._send(self, name, payload, None, start, priority), start, step)
+        start = node.kernel.now + step if first is None else finite("first", first)
+        ticks: Ticks = Ticks.__new__(Ticks)
+        ticks.follow(node, self._send(self, name, payload, None, start, priority), start, step)
+        return ticks
 
+    @public
     def new_customer(
         self, kind: str | None = None, priority: float = 0, **attributes: Any
     ) -> Customer:
@@ -155,6 +135,7 @@ class Abilities(BaseProcess):
             customer.extras = attributes
         return customer
 
+    @public
     def pass_on(self, to: "str | BaseProcess | None", customer: Customer) -> None:
         """Send a customer on now. At a port that is not wired, it leaves the network."""
         if to is None:
@@ -162,10 +143,12 @@ class Abilities(BaseProcess):
         else:
             self._send(to, "customer", customer, None, None, 0)
 
+    @public
     def dispose(self, customer: Customer) -> None:
         """Let a customer leave the network here."""
         self._node().dispose(_as_customer(customer))
 
+    @public
     def spawn(self, process: P, name: str | None = None) -> P:
         """Start a new process now, named `this.name`, and return it.
 
@@ -180,7 +163,7 @@ class Abilities(BaseProcess):
         if name is None:
             name = f"{type(process).__name__.lower()}[{keeper.spawned}]"
         full_name = f"{keeper.name}.{name}"
-        reported = fresh._built_in and any([each.name == full_name for each in node.world.nodes])  # noqa: C419
+        reported = fresh._built_in and any([each.name == full_name for each in node.world.nodes])
         if reported or full_name in node.kernel.directory:
             raise SimulationError(f'there is already a process "{full_name}"')
         if len(node.kernel.directory) >= node.kernel.limits.nodes:
@@ -188,33 +171,27 @@ class Abilities(BaseProcess):
                 f"{len(node.kernel.directory):,} processes are alive at once. Retire those that "
                 'are done, or raise the limit "nodes".'
             )
-        core = fresh._ready_to_spawn()
-        child = _as_node(
-            core(node.world, full_name, signals.stable_key(full_name), process, False, 0)
-        )
+        node_class = fresh._ready_to_spawn()
+        child: Node
         if fresh._built_in:
+            child = node_class(node.world, full_name, stable_key(full_name), process, False, 0)
             node.world.nodes.append(child)
         else:
+            child = node_class.__new__(node_class)
             child.parent = keeper
+            child.streams = keeper.streams
+            child.enter(node.world, full_name, stable_key(full_name), process)
             keeper.share_levels()
         child.connect()
         child.begin()
         return process
 
+    @public
     def retire(self) -> None:
         """End this process: run `finish`, and cancel the signals on their way to it."""
-        self._retire()
+        retire(self._node())
 
-    def _retire(self) -> None:
-        node = self._node()
-        if node.index < 0:
-            return
-        node.kernel.leave(node)
-        node.end()
-        if node.parent is not None and node.tracked is not None:
-            for name in node.tracked:
-                self.track(name, 0.0)
-
+    @public
     def _values(self) -> dict[str, Any]:
         """Return the fields and any other attributes."""
         values = {}
@@ -226,34 +203,42 @@ class Abilities(BaseProcess):
         values.pop("_actor", None)
         return values
 
+    @public
     def _fill(self, values: dict[str, Any]) -> Self:
         for name in values:
             native.set_plainly(self, name, values[name])
         return self
 
+    @public
     def _take(self, signal: Signal) -> None:
         own = self._own(signal)
         if own.note is not None and own.topic.name != "customer":  # it would lose its visit
             raise SimulationError(f'"{own.name}" is a timer, and brings no arriving customer')
-        self._node().take(own)
+        self._node().arrive(own)
 
+    @public
     def _handle(self, signal: Signal) -> None:
         self._node().handle(self._own(signal))
 
+    @public
     def _inject(self, name: str, payload: Any, time: float, priority: int) -> Signal:
         signal = self._send(self, name, payload, None, time, priority)
         signal.origin = None
         return signal
 
+    @public
     def _runner(self) -> Node:
         return self._node()
 
+    @public
     def _read(self, quantity: str) -> int:
         return int(self._node().level(quantity))
 
+    @inline
     def _node(self) -> Node:
-        return self._running()  # type: ignore[return-value]
+        return cast(Node, self._running())
 
+    @inline
     def _keeper(self) -> Node:
         node = self._node()
         return node if node.parent is None else node.parent
@@ -265,19 +250,30 @@ class Abilities(BaseProcess):
         return keeper.custom
 
 
+@compiled
 def _as_customer(customer: Any) -> Customer:
     if not isinstance(customer, Customer):
         raise SimulationError(f"expected a customer, not {customer!r:.60}")
     return customer
 
 
-def _as_node(address: Any) -> Node:
-    return address  # type: ignore[no-any-return]
+@compiled
+def retire(node: Node) -> None:
+    """End a process."""
+    if node.index < 0:
+        return
+    node.kernel.leave(node)
+    node.end()
+    node.wind_up()
+    if node.parent is not None and node.tracked is not None:
+        for name in node.tracked:
+            Abilities.track(node.process, name, 0.0)
 
 
-def _finite(name: str, value: Any) -> float:
+@compiled
+def finite(name: str, value: Any) -> float:
     if type(value) is float or type(value) is int or hasattr(value, "__float__"):
         number = float(value)
-        if -_INF < number < _INF:
+        if -math.inf < number < math.inf:
             return number
     raise SimulationError(f'"{name}" needs a finite number, not {value!r:.60}')

@@ -1,31 +1,43 @@
 """Drawing for a customer, and finding the stream that a distribution belongs to."""
 
+import math
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, Final, cast, final
 
 from actorsim.errors import SimulationError, suggest
 from actorsim.model.distributions import Attribute, Distribution, Sequence, as_distribution
 from actorsim.model.distributions.streams import Stream, Streams
+from actorsim.native import compiled, inline
 from actorsim.parts.customer import Customer
 
-_MOST_LOOSE = 16  # distributions made up in a handler that get a stream of their own
+if TYPE_CHECKING:
+    from actorsim.parts.node import Node
+
+_MOST_LOOSE: Final = 16  # distributions made up in a handler that get a stream of their own
 
 
-def for_kind(table: Any, name: str, customer: Customer) -> Any:
-    """Look a customer up in a table by kind, where "*" stands for every other kind."""
-    found = table.get(customer.label)
-    if found is not None or customer.label in table:
+@compiled
+def for_kind(table: dict[Any, Any], name: str, kind: str | None, whose: Any) -> Any:
+    """Look a kind up in a table, where "*" stands for every other kind."""
+    found = table.get(kind)
+    if found is not None or kind in table:
         return found
     if "*" in table:
         return table["*"]
-    kind = "no kind" if customer.label is None else f'the kind "{customer.label}"'
-    raise SimulationError(
-        f'customer {customer.id} has {kind}, which the table "{name}" lacks. Add it, or "*" for '
-        f"all other kinds. {suggest(customer.label, table)}"
+    raise _missing_kind(table, name, kind, whose)
+
+
+def _missing_kind(table: dict[Any, Any], name: str, kind: str | None, whose: Any) -> Exception:
+    who = f"customer {whose.id}" if isinstance(whose, Customer) else whose
+    has = "no kind" if kind is None else f'the kind "{kind}"'
+    return SimulationError(
+        f'{who} has {has}, which the table "{name}" lacks. Add it, or "*" for all other kinds. '
+        f"{suggest(kind, table)}"
     )
 
 
+@compiled
 def own_value(customer: Customer, name: str) -> Any:
     """Return one of a customer's attributes."""
     if customer.extras is None or name not in customer.extras:
@@ -34,40 +46,78 @@ def own_value(customer: Customer, name: str) -> Any:
     return customer.extras[name]
 
 
+@compiled
+@final
 class Draws:
     """The values of one parameter: a distribution, a customer's attribute, or a table by kind."""
 
-    def __init__(self, streams: Streams, name: str, source: Any) -> None:
+    stream: Stream | None
+    table: "dict[str, Draws] | None"
+    name: str
+    source: Any
+
+    def __init__(self, node: "Node", name: str, source: Any) -> None:
         self.name = name
-        self.stream: Stream | None = None
-        self.table: dict[str, Draws] | None = None
         self.source = source
         if isinstance(source, dict):
-            self.table = {kind: Draws(streams, f"{name}[{kind}]", source[kind]) for kind in source}
+            self.table = {kind: Draws(node, f"{name}[{kind}]", source[kind]) for kind in source}
         elif not isinstance(source, (Attribute, str)):
-            self.stream = streams.stream(name, source)
+            self.stream = node.streams.stream(name, source)
 
-    def duration(self, customer: Customer) -> float:
-        """Draw a length of time."""
-        if self.stream is not None:
-            return self.stream.draw()
-        if self.table is not None:
-            draws = for_kind(self.table, self.name, customer)
-            return draws.duration(customer)  # type: ignore[no-any-return]
-        return as_duration(self.value(customer), f"{self.source!r} of customer {customer.id}")
+    @inline
+    def duration(self, customer: Customer | None) -> float:
+        """Draw a length of time, or an amount: a number, 0 or more."""
+        return self.stream.draw() if self.stream is not None else self._duration_for(customer)
 
-    def value(self, customer: Customer) -> Any:
+    def number(self, customer: Customer | None) -> float:
+        """Draw any number."""
+        return self.stream.draw() if self.stream is not None else float(self.value(customer))
+
+    def value(self, customer: Customer | None) -> Any:
         """Draw a number or a word."""
         if self.stream is not None:
             return self.stream.draw_value()
-        if self.table is not None:
-            draws = for_kind(self.table, self.name, customer)
-            return draws.value(customer)
         if isinstance(self.source, str):
             return self.source
-        return own_value(customer, self.source.name)
+        if self.table is not None:
+            return self._of_kind(self.table, customer).value(customer)
+        return own_value(self._given(customer), self.source.name)
+
+    @inline
+    def exhausted(self) -> bool:
+        """Tell whether this is a sequence that has run out."""
+        return self.stream is not None and self.stream.exhausted()
+
+    def holds(self, customer: Customer | None) -> bool:
+        """Test a condition."""
+        return bool(self.value(customer))
+
+    def nodes_read(self) -> "list[Node]":
+        """List the nodes whose levels it reads."""
+        return []
+
+    def next_change(self, customer: Customer | None) -> float:
+        """Return the first time after now at which the clock alone may turn a condition."""
+        return math.inf
+
+    def _duration_for(self, customer: Customer | None) -> float:
+        if self.table is not None:
+            return self._of_kind(self.table, customer).duration(customer)
+        value = self.value(customer)
+        if type(value) is float and value >= 0.0:
+            return value
+        return as_duration(value, f"{self.source!r} of customer {self._given(customer).id}")
+
+    def _of_kind(self, table: "dict[str, Draws]", customer: Customer | None) -> "Draws":
+        return cast(Draws, for_kind(table, self.name, self._given(customer).label, customer))
+
+    def _given(self, customer: Customer | None) -> Customer:
+        if customer is None:
+            raise SimulationError(f'"{self.name}" needs a customer, and none is at hand here')
+        return customer
 
 
+@compiled
 def as_duration(value: Any, what: str) -> float:
     """Check a length of time that came from a user's data or code."""
     if (type(value) is float or isinstance(value, Real)) and float(value) >= 0.0:
@@ -75,13 +125,19 @@ def as_duration(value: Any, what: str) -> float:
     raise SimulationError(f"{what} must be a length of time, 0 or more, not {value!r:.60}")
 
 
+@compiled
+@final
 class Drawer:
     """Serves `Process.draw`: a distribution in a field draws from that field's stream."""
 
+    streams: Streams
+    known: list[Stream]
+    loose: dict[Distribution, Stream]
+
     def __init__(self, streams: Streams) -> None:
         self.streams = streams
-        self.known: list[Stream] = []
-        self.loose: dict[Distribution, Stream] = {}
+        self.known = []
+        self.loose = {}
 
     def draw(self, process: Any, spawned: bool, source: Any, customer: Any) -> Any:
         for stream in self.known:
@@ -98,9 +154,8 @@ class Drawer:
                 raise SimulationError(f"to draw from {source!r:.60}, give the customer too")
             if isinstance(source, Attribute):
                 return own_value(customer, source.name)
-            return self.draw(
-                process, spawned, for_kind(dict(source), "to draw from", customer), customer
-            )
+            chosen = for_kind(dict(source), "to draw from", customer.label, customer)
+            return self.draw(process, spawned, chosen, customer)
         return self._draw_new(process, spawned, source)
 
     def _draw_new(self, process: Any, spawned: bool, source: Any) -> Any:

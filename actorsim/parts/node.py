@@ -1,118 +1,178 @@
 """The running side of a process: its ports, streams and statistics."""
 
+import re
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from actorsim.errors import SimulationError, suggest
 from actorsim.kernel import failures
 from actorsim.kernel.actor import Actor
+from actorsim.kernel.handlers import on
+from actorsim.kernel.observer import name_pattern
+from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, Topic
 from actorsim.model.distributions.streams import Stream, Streams
+from actorsim.native import Bits, compiled, exposed, inline
 from actorsim.parts import topics
-from actorsim.parts.customer import Customer, Visit
+from actorsim.parts.customer import Customer, Tie
 from actorsim.parts.draws import Drawer
+from actorsim.parts.ticks import Ticks
+from actorsim.parts.visit import Visit
 from actorsim.parts.world import World
 from actorsim.stats.ledger import Ledger
 from actorsim.stats.level import Gauge, Level
 
+if TYPE_CHECKING:
+    from actorsim.parts.holding import Holding
+    from actorsim.parts.needs import Needs
+    from actorsim.parts.watch import Watch
 
+
+@compiled
 class Node(Actor):
     """Runs a custom process as it is. Each built-in type has a subclass with its typed state."""
 
+    world: World
+    may_block: bool  # a customer sent here may have to stay where it is
+    offering: int  # the priority of its offers
+    present: dict[Visit, None] | None  # the visits going on, if an observer wants them
+    needs: "Needs | None"
+    watches: "list[Watch] | None"  # the conditions that read its levels
+    direct: bool  # no handler of a user's stands before `handle`
+    usual: Stream | None  # the first that `draw` used, kept nearer at hand
+    parent: "Node | None"  # of a spawned process: whose statistics it adds to
+    streams: Streams
+    ledger: Ledger  # the built-in type's figures
+    custom: Ledger | None  # those from record, track and increment
+    drawer: Drawer | None
+    tracked: dict[str, float] | None
+    spawned: int
+    successors: "list[Node] | None"  # the processes that wait for its end
+    visit_observers: list[Any]
+    records_servers: bool
+
     def __init__(
-        self, world: World, name: str, key: int, process: Any, may_block: bool, depth: int
+        self, world: World, name: str, key: Bits, process: Any, may_block: bool, depth: int
     ) -> None:
+        self.may_block = may_block
+        self.offering = min(topics.STAFFING + 1 + depth, topics.PULLING)
+        self.streams = Streams(world.seed, world.replication, name)
+        self.enter(world, name, key, process)
+
+    def enter(self, world: World, name: str, key: Bits, process: Any) -> None:
+        """Join a simulation."""
         self.name = name
         self.key = key
         self.process = process
-        self.expected = 0
         self.world = world
-        self.may_block = may_block  # a customer sent here may have to stay where it is
-        self.offering = min(topics.STAFFING + 1 + depth, topics.PULLING)  # the priority of offers
-        self.plain = process._plain
-        self.streams = Streams(world.seed, world.replication, name)
-        self.drawer: Drawer | None = None
-        self.usual: Stream | None = None  # the first that `draw` used, kept nearer at hand
-        self.parent: Node | None = None  # of a spawned process: whose statistics it adds to
-        self.spawned = 0
-        self.ledger = Ledger(world.began)  # the built-in type's figures
-        self.custom: Ledger | None = None  # those from record, track and increment
-        self.tracked: dict[str, float] | None = None
+        self.plain = self.direct = process._plain
+        self.ledger = Ledger(world.began)
         self.attach(world.kernel, process._handlers)
-        process._bind(self)
+        cast(BaseProcess, process)._bind(self)
+        if world.visit_observers is not None:
+            self.choose_observers()
         self.prepare()
+
+    def settings(self) -> Any:
+        """Return the process, as far as its parameters are those of its built-in type."""
+        return self.process._settings() if self.process._own_names else self.process
 
     def prepare(self) -> None:
         """Set up the state, from the parameters."""
 
+    @exposed
     def connect(self) -> None:
         """Look up the ports, now that every node exists."""
 
+    @exposed
     def begin(self) -> None:
         """Send the first signals, and run the `start` hook."""
         self.process.start()
 
+    @exposed
     def close(self) -> None:
         """Stop generating and sampling: the run is about to drain."""
 
+    @exposed
     def end(self) -> None:
-        """Run the `finish` hook."""
+        """Report the visits that are still going on, and run the `finish` hook."""
+        for visit in list(self.present or ()):
+            self._report(visit)
         self.process.finish()
 
+    def wind_up(self) -> None:
+        """Let those go on who wait for the end of this process."""
+        successors: list[Node] = self.successors or []
+        self.successors = None
+        for successor in successors:
+            successor.outlived(self)
+
+    def outlived(self, other: "Node") -> None:
+        """Note the end of a process that this one waits for."""
+
+    @exposed
     def retune(self, name: str) -> None:
         """Take up the new value of a parameter that may change during a run."""
 
     def receive(self, signal: Signal) -> None:
-        if isinstance(signal.payload, Customer) and signal.origin is not self:
-            self.kernel.induced = True  # so what follows from this is no source
-        if signal.note is not None and not isinstance(signal.note, Visit):
+        if isinstance(signal.note, Ticks):
             signal.note.delivered()
-        Actor.receive(self, signal)
-        if signal.note is not None and signal.topic is topics.CUSTOMER:
-            self.accept(self.offer_of(signal))
-
-    def handle(self, signal: Signal) -> None:
-        """Do what the built-in type does with a signal."""
-        if signal.topic is topics.CUSTOMER:
-            self.take(signal)
-        elif signal.topic is topics.QUESTION:
-            self._answer(signal)
+        if self.direct:
+            self.handle(signal)
         else:
-            raise failures.unhandled(signal, self.handlers)
+            if isinstance(signal.payload, Customer) and signal.origin is not self:
+                self.kernel.induced = True  # so what follows from this is no source
+            super().receive(signal)
+            if signal.note is not None and signal.topic is topics.CUSTOMER:
+                self.accept(self.offer_of(signal))
+        if self.watches is not None and signal.topic is not topics.RECHECK:
+            self.changed()
 
-    def _answer(self, signal: Signal) -> None:
+    @on("*")
+    def refuse(self, signal: Signal) -> None:
+        raise failures.unhandled(signal, self.handlers)
+
+    @on("question")
+    def answer(self, signal: Signal) -> None:
         if signal.origin is None:
             raise SimulationError('a "question" from outside has no one to answer to')
         level = self.level("in_system" if signal.payload is None else signal.payload)
         self.send(signal.origin, topics.ANSWER, level, topics.ARRIVING)
 
-    def take(self, signal: Signal) -> None:
+    def arrive(self, signal: Signal) -> None:
         """Do what the built-in type does with an arriving customer."""
-        raise failures.unhandled(signal, self.handlers)
+        self.refuse(signal)
 
     def port(self, name: str | None) -> "Node | None":
         """Return the node behind a port, or None where customers leave."""
-        return None if name is None else self.find(name)  # type: ignore[return-value]
+        return None if name is None else cast(Node, self.find(name))
 
     def members(self, name: Any) -> "list[Node]":
         """Return the node behind a port or, for a composite, all its parts."""
-        found: Any = [self.find(part) for part in getattr(name, "parts", None) or [name]]
-        return found  # type: ignore[no-any-return]
+        return [cast(Node, self.find(part)) for part in getattr(name, "parts", None) or [name]]
 
     def cancel_timers(self, topic: Topic) -> None:
         """Cancel the signals of one name that are on their way here."""
-        for signal in self.kernel.scheduler.signals(self):
+        signals: list[Signal] = self.kernel.scheduler.signals(self)
+        for signal in signals:
             if signal.topic is topic:
                 self.kernel.cancel(signal)
 
+    def cancel_timer(self, visit: Visit) -> None:
+        if visit.timer is not None:
+            self.kernel.cancel(visit.timer)
+            visit.timer.note = None
+            visit.timer = None
+
+    @inline
     def customer_of(self, signal: Signal) -> Customer:
         """Return the customer that a signal brings."""
         if type(signal.payload) is not Customer:
             self._refuse_payload(signal)
-        customer = signal.payload
+        customer = cast(Customer, signal.payload)
         if customer.world is not self.world or not customer.inside:
             raise self.world.stranger(customer)
-        return customer  # type: ignore[no-any-return]
+        return customer
 
     def _refuse_payload(self, signal: Signal) -> None:
         raise SimulationError(
@@ -120,13 +180,16 @@ class Node(Actor):
             "Make one with self.new_customer()."
         )
 
+    @inline
     def offer_of(self, signal: Signal) -> Visit | None:
         """Take the visit that waits for this signal's customer to be accepted, if there is one."""
         if type(signal.note) is not Visit:
             return None
-        visit, signal.note = signal.note, None
+        visit: Visit = signal.note
+        signal.note = None
         return visit
 
+    @inline
     def visit_of(self, signal: Signal) -> Visit:
         """Take the visit that one of the built-in types' own signals is about."""
         visit = self.offer_of(signal)
@@ -138,6 +201,7 @@ class Node(Actor):
         """Refuse a signal that only the built-in types may send."""
         return SimulationError(f'"{signal.name}" is a signal that only built-in types send')
 
+    @inline
     def pass_on(self, target: "Node | None", customer: Customer) -> None:
         """Send a customer who does not wait for room, or let it leave."""
         if target is None:
@@ -169,10 +233,11 @@ class Node(Actor):
         if target is None or not target.may_block:
             self.pass_on(target, customer)
         else:
-            visit = self.world.maker.visit(customer, self.kernel.now)
+            visit = self.world.recycler.visit(customer, self.kernel.now)
             visit.host = None
             self.offer(target, visit)
 
+    @inline
     def dispose(self, customer: Customer) -> None:
         """Let a customer leave the network here."""
         self.world.dismiss(customer)
@@ -182,9 +247,101 @@ class Node(Actor):
             self._sever(customer)
 
     def _sever(self, customer: Customer) -> None:
-        ties, customer.ties = customer.ties, None
-        for tie in ties or ():
+        ties: list[Tie] = customer.ties or []
+        customer.ties = None
+        for tie in ties:
             tie.sever(self, customer)
+
+    @exposed
+    def choose_observers(self) -> None:
+        """Find the observers that want this node's visits."""
+        self.visit_observers = []
+        for observer in self.world.visit_observers or ():
+            patterns = observer.visit_nodes
+            if re.match(name_pattern(patterns), self.name) if patterns else self.process._recorded:
+                self.visit_observers.append(observer)
+                self.records_servers = self.records_servers or bool(patterns)
+        if self.visit_observers and self.present is None:
+            self.present = {}
+
+    @inline
+    def open_visit(self, customer: Customer) -> Visit:
+        visit = self.world.recycler.visit(customer, self.kernel.now)
+        if self.present is not None:
+            self.present[visit] = None
+        return visit
+
+    @inline
+    def close_visit(self, visit: Visit, outcome: str) -> None:
+        if self.present is not None:
+            visit.left = self.kernel.now
+            visit.ending = outcome
+            self.present.pop(visit, None)
+            self._report(visit)
+
+    def close_waiting_visit(self, visit: Visit) -> None:
+        """End a visit that was all waiting, at a node that keeps its own statistics."""
+        if self.present is not None:
+            visit.started = visit.finished = self.kernel.now
+            visit.waited = self.kernel.now - visit.arrived
+            self.close_visit(visit, "served")
+
+    def _report(self, visit: Visit) -> None:
+        for observer in self.visit_observers:
+            observer.visited(self.name, visit)
+
+    def add_watch(self, watch: "Watch") -> None:
+        self.watches = [*(self.watches or ()), watch]
+        self.plain = False  # only `receive` tells the watches
+
+    @inline
+    def changed(self) -> None:
+        """Have the conditions that read this node tested again."""
+        if self.watches is not None:
+            for watch in self.watches:
+                watch.ask()
+
+    # What a Pool or a Stock asks of a node that waits for it.
+
+    def head(self) -> Visit | None:
+        """Return the visit that would go on if its `needs` were met."""
+        return None
+
+    def take_head(self) -> Visit:
+        raise NotImplementedError
+
+    def granted(self, visit: Visit) -> None:
+        """Go on with a visit that has got what it claimed."""
+        raise NotImplementedError
+
+    def interrupt(self, visit: Visit, how: str, cause: str) -> None:
+        """Stop work whose resources are taken away, and give them all back."""
+        raise NotImplementedError
+
+    def withdraw(self, claim: Visit) -> None:
+        """Of a Pool or a Stock: forget a claim that waits."""
+        raise NotImplementedError
+
+    def dispatch(self) -> None:
+        """Start whatever can start."""
+
+    def has_claim(self) -> bool:
+        """Tell whether a customer waits who could go on if its `needs` were met."""
+        return self.head() is not None
+
+    def held_back(self) -> int:
+        """Count the customers who are blocked by this node."""
+        return 0
+
+    @inline
+    def give_back(self, visit: Visit) -> None:
+        """Return what a visit holds of Pools."""
+        if visit.holdings is not None:
+            holdings: list[Holding] = visit.holdings
+            visit.holdings = None
+            for holding in holdings:
+                holding.pool.take_back(holding)
+                holding.pool.ask()
 
     def share_levels(self) -> None:
         """Note this node's own part of each tracked level, before spawned processes add theirs."""
@@ -194,15 +351,21 @@ class Node(Actor):
                 name: figures[name].value for name in figures if isinstance(figures[name], Gauge)
             }
 
-    def level(self, quantity: str) -> float:
-        """Answer a question with a tracked level, or else a numeric attribute."""
-        figures = self.figures()
-        figure = figures.get(quantity)
-        if isinstance(figure, (Gauge, Level)):
+    def find_level(self, quantity: str) -> Any:
+        """Return the Level or Gauge of this name, or None if only `level` knows its value."""
+        figure = self.figures().get(quantity)
+        return figure if isinstance(figure, (Gauge, Level)) else None
+
+    @exposed
+    def level(self, quantity: str) -> Any:
+        """Read a level, or else a numeric attribute."""
+        figure = self.find_level(quantity)
+        if figure is not None:
             return figure.value
+        figures = self.figures()
         value = getattr(self.process, quantity, None) if isinstance(quantity, str) else None
         if isinstance(value, Real):
-            return value  # type: ignore[return-value]
+            return value
         known = [name for name in figures if isinstance(figures[name], (Gauge, Level))]
         raise SimulationError(
             f'{self.name} has no level "{quantity}". Track it from start(), as in '
@@ -214,36 +377,73 @@ class Node(Actor):
         quantity = "queue_length" if waiting_only else "in_system"
         if (self.process._built_in or len(parts) > 1) and quantity not in self.figures():
             return self.expected
-        return self.level(quantity) + self.expected
+        return float(self.level(quantity) + self.expected)
 
+    @exposed
     def crowd(self) -> int:
         """Count the customers known to be here, for a message."""
         return self.expected
 
+    @exposed
     def waits_for(self) -> "list[Node] | None":
         """List the nodes of which one must move before this one can; None if it is not stuck."""
         return None
 
+    @exposed
+    def waiting(self) -> list[Visit]:
+        """List the visits that wait here for something other than time."""
+        return []
+
+    @exposed
+    def can_move(self, outlook: Any) -> bool:
+        """Tell whether those who wait here, or come to, may ever go on. See network/standstill."""
+        return True
+
+    @exposed
+    def holdings(self) -> "list[Holding]":
+        """List what the process itself holds of Pools."""
+        return []
+
+    @exposed
+    def holds_anyone_up(self) -> bool:
+        """Of a Pool, a Stock or a Gate: tell whether a standstill is worth looking for."""
+        return False
+
+    @exposed
+    def may_change(self, outlook: Any) -> bool:
+        """Tell whether its levels may ever change again."""
+        return bool(outlook.is_active(self))
+
+    @exposed
+    def census(self) -> dict[str, float] | None:
+        """Count its servers or resources by what they are doing."""
+        return None
+
+    @exposed
     def state(self) -> dict[str, Any]:
         """Show the built-in type's state."""
         return {}
 
+    @exposed
     def figures(self) -> dict[str, Any]:
         """Return the tallies and levels by name."""
         if self.custom is None:
             return self.ledger.figures
         return self.ledger.figures | self.custom.figures
 
+    @exposed
     def reset(self, now: float) -> None:
         """Forget the statistics so far."""
         self.ledger.reset(now)
         if self.custom is not None:
             self.custom.reset(now)
 
+    @exposed
     def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
         """Write the built-in type's counts and tallies."""
         self.ledger.report_totals(prefix, metrics)
 
+    @exposed
     def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
         """Write the built-in type's time averages."""
         self.ledger.report_averages(prefix, now, metrics)

@@ -1,40 +1,57 @@
 """What the nodes of one replication share."""
 
-from typing import Any
+from typing import Any, final
 
 from actorsim.errors import SimulationError
 from actorsim.kernel.engine import Kernel
 from actorsim.kernel.failures import WholeMessage
-from actorsim.parts.customer import Customer, Maker
+from actorsim.native import Settable, compiled, exposed, inline
+from actorsim.parts.customer import Customer
+from actorsim.parts.visit import Recycler
 
 
+@compiled
+@final
 class World:
     """The kernel, the key of the random streams, and the count of customers."""
+
+    kernel: Kernel
+    recycler: Recycler
+    created: int
+    inside: int
+    most_inside: int
+    left: Settable[int]
+    goal: Settable[int]  # the run stops when `left` reaches this
+    draining: Settable[bool]
+    may_deadlock: Settable[bool]  # nodes that block form a cycle
+    began: Settable[float]  # when statistics were last reset
+    seed: Any
+    replication: Any
+    nodes: list[Any]  # those that report statistics, in order
+    visit_observers: Settable[list[Any] | None]
+    bottlenecks: list[Any]  # the nodes that can bring customers elsewhere to a standstill
 
     def __init__(self, kernel: Kernel, seed: int, replication: int) -> None:
         self.kernel = kernel
         self.seed = seed
         self.replication = replication
-        self.nodes: list[Any] = []  # those that report statistics, in order
-        self.visit_observers: list[Any] | None = None
+        self.nodes = []
+        self.bottlenecks = []
         self.may_deadlock = True
-        self.began = 0.0  # when statistics were last reset
-        self.created = 0
-        self.inside = 0
         self.most_inside = kernel.limits.customers
-        self.left = 0
-        self.goal = -1  # the run stops when `left` reaches this
-        self.draining = False
-        self.maker = Maker()
+        self.goal = -1
+        self.recycler = Recycler()
 
+    @inline
     def new_customer(self) -> Customer:
         """Let a customer into the network."""
         if self.inside >= self.most_inside:
             raise self._crowded()
         self.created += 1
         self.inside += 1
-        return self.maker.customer(self, self.created, self.kernel.now)
+        return self.recycler.customer(self, self.created, self.kernel.now)
 
+    @inline
     def dismiss(self, customer: Customer) -> None:
         """Take a customer out of the network."""
         if customer.world is not self or not customer.inside:
@@ -64,6 +81,7 @@ class World:
             'meant, raise the limit "customers".'
         )
 
+    @exposed
     def fullest(self) -> str:
         """Say where most customers are, as the end of a sentence."""
         held, name = max([(node.crowd(), node.name) for node in self.nodes])

@@ -1,9 +1,10 @@
 """All the statistics of one node, by name."""
 
 import math
-from typing import Any
+from typing import Any, final
 
 from actorsim.errors import SimulationError
+from actorsim.native import compiled, exposed
 from actorsim.stats.amount import Amount
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.tally import Tally
@@ -11,34 +12,48 @@ from actorsim.stats.tally import Tally
 _MOST_FIGURES = 100_000
 
 
+@compiled
+@final
 class Count:
     """How often something has happened."""
 
-    def __init__(self) -> None:
-        self.value = 0
+    value: int
 
 
+@compiled
+@final
 class Total:
     """A sum of amounts, such as money."""
 
+    value: float
+    whole: bool
+
     def __init__(self) -> None:
-        self.value = 0.0
         self.whole = True
 
+    def add(self, amount: float) -> None:
+        self.value += amount
+        self.whole = self.whole and amount % 1.0 == 0.0
 
+
+@compiled
+@final
 class Ledger:
     """Makes tallies, levels and counts on demand, and resets and reports them together."""
 
+    began: float
+    figures: dict[str, Any]
+
     def __init__(self, began: float) -> None:
         self.began = began
-        self.figures: dict[str, Any] = {}
+        self.figures = {}
 
     def tally(self, name: str) -> Tally:
         """Return the tally of this name."""
         figure = self.figures.get(name)
         if isinstance(figure, Tally):
             return figure
-        tally = Tally.__new__(Tally)
+        tally: Tally = Tally.__new__(Tally)
         tally.reset()
         self._enter(name, tally)
         return tally
@@ -82,34 +97,36 @@ class Ledger:
         self.began = now
         for figure in self.figures.values():
             if isinstance(figure, Count):
-                count = figure
+                count: Count = figure
                 count.value = 0
             elif isinstance(figure, Total):
-                total = figure
+                total: Total = figure
                 total.value = 0.0
             elif isinstance(figure, Tally):
                 figure.reset()
             else:
                 figure.reset(now)
 
+    @exposed
     def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
         """Write the counts and the tallies."""
         for name, figure in self.figures.items():
             if isinstance(figure, Count):
-                count = figure
+                count: Count = figure
                 metrics[prefix + name] = count.value
             elif isinstance(figure, Total):
-                total = figure
+                total: Total = figure
                 metrics[prefix + name] = round(total.value) if total.whole else Amount(total.value)
             elif isinstance(figure, Tally):
-                tally = figure
+                tally: Tally = figure
                 tally.report(prefix + name, metrics)
 
+    @exposed
     def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
         """Write the time averages."""
         for name, figure in self.figures.items():
             if isinstance(figure, Total):
-                total = figure
+                total: Total = figure
                 metrics[f"{prefix}{name}.rate"] = Amount(rate(total.value, now - self.began))
             elif isinstance(figure, (Gauge, Level)):
                 figure.report(prefix + name, now, metrics)
@@ -130,6 +147,7 @@ class Ledger:
         self.figures[name] = figure
 
 
+@compiled
 def rate(amount: float, span: float) -> float:
     """Divide, with NaN for "no observation" where there is nothing to divide by."""
     return amount / span if span > 0.0 else math.nan

@@ -2,24 +2,38 @@
 
 import math
 from array import array
-from typing import Any
+from typing import Any, Final, final
 
 from actorsim import native
+from actorsim.native import Doubles, compiled, exposed
 from actorsim.stats.amount import Amount
 
-_TOP = 1000  # levels from here up share one figure, so memory stays bounded
+_TOP: Final = 1000  # levels from here up share one figure, so memory stays bounded
 _NOTHING = array("d")
 _ZERO = array("d", [0.0])
 _SHARES = [f".share[{level}]" for level in range(_TOP)]
 
 
+@compiled
+@final
 class Level:
     """A count of things, from 0, with the time spent at each value."""
+
+    value: int
+    size: int
+    times: Doubles  # by value
+    since: float
+    began: float
+    top_time: float
+    top_area: float
+    top_peak: int
+    store: "array[float]"
 
     def __init__(self) -> None:
         self.value = 0
         self.reset(0.0)
 
+    @exposed
     def reset(self, now: float) -> None:
         """Forget the past, but keep the present value."""
         self.began = self.since = now
@@ -27,6 +41,7 @@ class Level:
         self.top_time = self.top_area = 0.0
         self.top_peak = 0
 
+    @exposed
     def shift(self, now: float, change: int) -> None:
         """Change the count at a time."""
         if 0 <= self.value < self.size:
@@ -36,6 +51,7 @@ class Level:
         self.since = now
         self.value += change
 
+    @exposed
     def area(self, now: float) -> float:
         """Return the integral of the count since the last reset."""
         area = self.top_area
@@ -43,6 +59,7 @@ class Level:
             area += level * self.times[level]
         return area + self.value * (now - self.since)
 
+    @exposed
     def report(self, name: str, now: float, metrics: dict[str, float]) -> None:
         """Write mean, maximum and shares into `metrics`, leaving this level as it is."""
         span = now - self.began
@@ -90,29 +107,32 @@ class Level:
         self.size = len(store)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Level":
-        twin = Level()
-        twin._take_from(self)
+        twin: Level = Level.__new__(Level)
+        native.copy_fields(twin, self, memo)
+        twin._use(twin.store)
         return twin
 
-    def _take_from(self, other: "Level") -> None:
-        self.value = other.value
-        self.began = other.began
-        self.since = other.since
-        self._use(other.store[:])
-        self.top_time = other.top_time
-        self.top_area = other.top_area
-        self.top_peak = other.top_peak
 
-
+@compiled
+@final
 class Gauge:
     """Any number that a process tracks, with the shares of time at 0, 1, 2 and so on."""
+
+    value: float
+    since: float
+    began: float
+    past_area: float
+    peak: float
+    counts: Level
+    counting: bool  # the value is a whole number from 0
 
     def __init__(self, began: float) -> None:
         self.value = 0.0
         self.counts = Level()
-        self.counting = True  # the value is one of those
+        self.counting = True
         self.reset(began)
 
+    @exposed
     def reset(self, now: float) -> None:
         """Forget the past, but keep the present value."""
         self.began = self.since = now
@@ -120,6 +140,7 @@ class Gauge:
         self.peak = -math.inf
         self.counts.reset(now)
 
+    @exposed
     def set(self, now: float, value: float) -> None:
         """Change the value at a time."""
         if now > self.since:
@@ -129,14 +150,16 @@ class Gauge:
         self.value = value
         if not self.counting:
             self.counts.since = now
-        whole = int(value) if 0.0 <= value < 1e15 else 0
+        whole: int = int(value) if 0.0 <= value < 1e15 else 0
         self.counting = whole == value
         self.counts.shift(now, (whole if self.counting else 0) - self.counts.value)
 
+    @exposed
     def area(self, now: float) -> float:
         """Return the integral of the value since the last reset."""
         return self.past_area + self.value * (now - self.since)
 
+    @exposed
     def report(self, name: str, now: float, metrics: dict[str, float]) -> None:
         """Write mean, maximum and shares into `metrics`."""
         span = now - self.began

@@ -2,20 +2,22 @@
 
 import math
 from array import array
-from typing import Any
+from typing import Any, Final, final
 
 import numpy as np
 
 from actorsim import native
+from actorsim.native import Doubles, compiled, exposed
 
-_FIRST_BLOCK = 32
-_BLOCK = 512  # quantiles are exact until this many values other than zero have been seen
-_TINY = 1e-300  # nearer to zero than this, a value has no bucket of its own
+_FIRST_BLOCK: Final = 32
+_BLOCK: Final = 512  # quantiles are exact until this many values other than zero have been seen
+_TINY: Final = 1e-300  # nearer to zero than this, a value has no bucket of its own
 _NOTHING = array("d")
 _ZERO = array("d", [0.0])
-_NAN = math.nan
 
 
+@compiled
+@final
 class Tally:
     """Count, mean, variance, maximum and quantiles of finite observations.
 
@@ -24,9 +26,26 @@ class Tally:
     them. Zeros, which are common, are only counted.
     """
 
+    values: Doubles
+    filled: int
+    room: int
+    count: int
+    folded: int
+    mean: float
+    squares: float  # the sum of squared distances from the mean
+    least: float
+    most: float
+    counts: Doubles
+    first: int
+    width: int
+    block: "array[float]"
+    buckets: "array[float]"
+    negatives: dict[int, int] | None
+
     def __init__(self) -> None:
         self.reset()
 
+    @exposed
     def reset(self) -> None:
         """Forget everything."""
         self.count = 0
@@ -34,12 +53,13 @@ class Tally:
         self._use_block(_NOTHING)
         self.folded = 0
         self.mean = 0.0
-        self.squares = 0.0  # the sum of squared distances from the mean
+        self.squares = 0.0
         self.least = math.inf
         self.most = -math.inf
         self._use_buckets(_NOTHING, 0)
-        self.negatives: dict[int, int] | None = None
+        self.negatives = None
 
+    @exposed
     def add(self, value: float) -> None:
         """Add one observation."""
         if self.filled == self.room:
@@ -49,9 +69,10 @@ class Tally:
         self.filled += value != 0.0
         self.count += 1
 
+    @exposed
     def report(self, name: str, metrics: dict[str, float]) -> None:
         """Write the figures into `metrics`, leaving this tally as it is."""
-        mean = variance = most = median = high = _NAN
+        mean = variance = most = median = high = math.nan
         if self.count:
             whole = self._copy()
             if self.folded:
@@ -75,6 +96,7 @@ class Tally:
         metrics[name + ".p50"] = median
         metrics[name + ".p95"] = high
 
+    @exposed
     def histogram(self) -> list[tuple[float, int]]:
         """List (value, count) in rising order, each value within 0.8% of those it stands for."""
         whole = self._copy()
@@ -151,7 +173,7 @@ class Tally:
 
     def _bucket_quantile(self, percent: int) -> float:
         # Counted from the top, where there are fewer buckets to pass.
-        ahead = self.count - self._rank(percent)
+        ahead: int = self.count - self._rank(percent)
         for bucket in range(self.width - 1, -1, -1):
             ahead -= int(self.counts[bucket])
             if ahead < 0:
@@ -192,7 +214,7 @@ class Tally:
         self.first = first
 
     def _copy(self) -> "Tally":
-        twin = Tally.__new__(Tally)
+        twin: Tally = Tally.__new__(Tally)
         twin.count = self.count
         twin.filled = self.filled
         twin._use_block(self.block[:] if self.room else self.block)
@@ -209,5 +231,6 @@ class Tally:
         return self._copy()
 
 
+@compiled
 def _midpoint(bucket: int) -> float:
     return math.ldexp(1.0 + (bucket % 64 + 0.5) / 64.0, bucket // 64 - 1023)

@@ -61,7 +61,7 @@ def test_what_a_file_may_say_is_valid(validator, text):
     "text",
     [
         QUEUE + "server = 2",
-        QUEUE + "servers = 0",
+        QUEUE + "servers = -1",
         QUEUE + "servers = 1.5",
         QUEUE + "to = ['a', 'b']",
         QUEUE + "shifts = [[0]]",

@@ -136,7 +136,7 @@ def test_an_included_file_in_another_time_unit_is_refused(write):
     ("old", "new", "message"),
     [
         ("beds = 2", "bed = 2", r'\[nodes.east\] has no setting "bed". Did you mean "beds"'),
-        ("beds = 2", "beds = 0", r"\[nodes.east.beds_in_use\] servers: .*\[templates.Ward\]"),
+        ("beds = 2", "beds = -1", r"\[nodes.east.beds_in_use\] servers: .*\[templates.Ward\]"),
         ("beds = 2", 'beds = "many"', r'servers: there is no parameter "many"'),
         ('service = "stay"', 'service = "stai"', r'service: .*Did you mean "stay"'),
         ('to = "to"', 'to = "home"', "only through one of its own ports"),

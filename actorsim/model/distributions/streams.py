@@ -2,7 +2,7 @@
 
 from array import array
 from copy import deepcopy
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
@@ -11,17 +11,31 @@ from actorsim.errors import SimulationError
 from actorsim.model.distributions.base import Distribution
 from actorsim.model.distributions.listed import Attribute, Constant, Listed, Sequence
 from actorsim.model.distributions.seeding import make_generator
+from actorsim.native import Doubles, compiled, exposed, inline
 
 _NOTHING = array("d")
 
 
+@compiled
+@final
 class Stream:
     """Values of one distribution, drawn in blocks that grow as the stream is used."""
+
+    values: Doubles
+    next: int
+    size: int
+    drawn: int
+    whole: bool
+    distribution: Distribution
+    block: Any
+    random: "np.random.Generator | None"
+    labels: tuple[Any, ...] | None
+    key: str
+    name: str
 
     def __init__(self, key: str, name: str, distribution: Distribution) -> None:
         self.key = key
         self.name = name
-        self.random: np.random.Generator | None = None
         self.follow(distribution)
 
     def follow(self, distribution: Distribution) -> None:
@@ -33,6 +47,7 @@ class Stream:
         self.drawn = 0
         self._use(_NOTHING, 0)
 
+    @inline
     def draw(self) -> float:
         """Return the next value as a float."""
         if self.next == self.size:
@@ -48,6 +63,7 @@ class Stream:
                 "Give it more, or cycle=True."
             )
 
+    @exposed
     def draw_value(self) -> Any:
         """Return the next value as the float, int or text that it stands for."""
         value = self.draw()
@@ -57,6 +73,7 @@ class Stream:
             return int(value)
         return value
 
+    @inline
     def exhausted(self) -> bool:
         """Tell whether this is a sequence that has run out."""
         return self.next == self.size and not self.refill()
@@ -100,17 +117,23 @@ class Stream:
         return twin
 
 
+@compiled
+@final
 class Streams:
     """The streams of one node, keyed by (seed, replication, node, parameter)."""
 
+    key: str
+    named: dict[str, Stream]
+    own: "np.random.Generator | None"
+
     def __init__(self, seed: int, replication: int, node: str) -> None:
         self.key = f"{seed}\0{replication}\0{node}\0"
-        self.named: dict[str, Stream] = {}
-        self.own: np.random.Generator | None = None
+        self.named = {}
 
+    @exposed
     def stream(self, name: str, distribution: Distribution) -> Stream:
         """Return the stream of a parameter, following this distribution."""
-        stream = self.named.get(name)
+        stream: Stream | None = self.named.get(name)
         if stream is None:
             stream = self.named[name] = Stream(self.key, name, distribution)
         elif stream.distribution is not distribution and stream.distribution != distribution:

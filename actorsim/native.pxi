@@ -1,0 +1,80 @@
+# The C versions of the operations in native.py, and what every compiled class inherits.
+
+from copy import deepcopy
+
+cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.list cimport PyList_GET_ITEM
+from cpython.ref cimport PyObject
+from libc.math cimport INFINITY, NAN
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+ctypedef double* doubles_t
+
+cdef extern from "Python.h":
+    Py_ssize_t native_references "Py_REFCNT"(object)
+    int native_set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
+
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define native_prefetch(values, place) __builtin_prefetch((values) + (place))
+    #else
+    #define native_prefetch(values, place)
+    #endif
+    """
+    void native_prefetch(double*, Py_ssize_t)
+
+
+cdef class Compiled:
+    cdef _copy_fields(self, other, memo):
+        if hasattr(other, "__dict__"):
+            self.__dict__.update(deepcopy(other.__dict__, memo))
+
+    def __deepcopy__(self, memo):
+        twin = memo[id(self)] = type(self).__new__(type(self))
+        native_copy_fields(twin, self, memo)
+        return twin
+
+
+cdef copy_field(value, memo):
+    return deepcopy(value, memo)
+
+
+cpdef native_copy_fields(Compiled twin, Compiled original, memo):
+    twin._copy_fields(original, memo)
+
+
+cdef double* native_doubles(store) except? NULL:
+    cdef Py_buffer view
+    PyObject_GetBuffer(store, &view, PyBUF_SIMPLE)
+    cdef double* start = <double*>view.buf
+    PyBuffer_Release(&view)
+    return start
+
+
+cdef inline int64_t native_bucket(double value) noexcept:
+    cdef int64_t bits
+    memcpy(&bits, &value, 8)
+    return bits >> 46
+
+
+@cython.cdivision(True)
+cdef inline double native_snap(double time, double scale, double step, double per_unit) noexcept:
+    cdef double steps = time * scale, whole = 4503599627370496.0
+    return time if steps >= whole else (steps + whole - whole) * step / per_unit
+
+
+cdef inline uint64_t native_mix(uint64_t digest, double time, uint64_t key) noexcept:
+    cdef uint64_t bits
+    memcpy(&bits, &time, 8)
+    digest = ((digest ^ bits) + key) * 0x9E3779B97F4A7C15ULL
+    return digest ^ digest >> 32
+
+
+cdef inline int native_check_interrupt() except -1:
+    with nogil:  # gives other threads their turn
+        pass
+    return PyErr_CheckSignals()

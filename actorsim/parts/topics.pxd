@@ -1,6 +1,0 @@
-from actorsim.kernel cimport signal as signals
-from actorsim.kernel.signal cimport Topic
-
-cdef Topic CUSTOMER, ACCEPTED, GENERATE, READY, RENEGE, SHIFT, BREAKDOWN, REPAIRED, REQUEST
-cdef Topic WITHDRAW, ACQUIRE, GRANTED, RELEASE, LOST, TIMEOUT, SAMPLE, QUESTION, ANSWER, WAKE
-cdef int FREEING, STAFFING, PULLING, ARRIVING, GIVING_UP, ASKING
