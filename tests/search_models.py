@@ -1,6 +1,11 @@
 """The models of the search's tests and benchmark, whose answers are in known_optima.py."""
 
-from actorsim import Generator, Network, Queue, exponential
+from actorsim import Generator, Network, Queue, Stock, Take, choice, exponential
+
+PROFIT = (
+    "10 * shelf.taken.rate - 20 * shelf.orders.rate - 4 * shelf.ordered.rate"
+    " - 0.5 * shelf.level.mean"
+)
 
 
 def station(servers, arrival_rate=3):
@@ -23,6 +28,15 @@ def line(rates, places):
             to=f"m{index + 1}" if index < len(places) else None,
         )
         net.add(f"m{index}", machine)
+    return net
+
+
+def shop(s, S):
+    """The shop of scenarios/inventory.toml, made of built-in types. PROFIT is its profit."""
+    net = Network()
+    net.add("door", Generator(interarrival=exponential(rate=2), to="till"))
+    net.add("till", Take(stock="shelf", amount=choice([1, 2, 3, 4]), when_short="partial"))
+    net.add("shelf", Stock(initial=S, reorder_below=s, order_up_to=S, lead_time=2))
     return net
 
 

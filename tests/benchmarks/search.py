@@ -28,7 +28,7 @@ from actorsim.analysis.search.trial import Fault, Trial
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from known_optima import erlang_c_wait, inventory_profit, line_throughput
-from search_models import line, station
+from search_models import PROFIT, line, shop, station
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 POOL = 600
@@ -105,15 +105,14 @@ def buffers():
 
 
 def inventory():
-    shop = actorsim.load(SCENARIOS / "inventory.toml")
     return Case(
-        model=lambda s, S: shop.with_values({"s": s, "S": S}).network,
+        model=shop,
         vary={"s": "0..59", "S": "1..60"},
-        metric="shop.profit.rate",
+        metric="profit",
         rule="s < S",
         tolerance=0.05,
         exact={(s, top): inventory_profit(s, top) for top in range(1, 61) for s in range(top)},
-        settings={"until": 220, "warmup": 20},
+        settings={"until": 220, "warmup": 20, "measures": {"profit": PROFIT}},
     )
 
 

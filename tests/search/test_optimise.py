@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from known_optima import erlang_c_service_level, erlang_c_wait, inventory_profit, line_throughput
 from models import ROOT
-from search_models import line, station
+from search_models import PROFIT, line, shop, station
 
 import actorsim
 from actorsim import (
@@ -157,6 +157,22 @@ def test_buffer_places_go_where_the_markov_chain_wants_them():
     assert exact[tuple(result.best.parameters.values())] >= max(exact.values()) - 0.005
     assert {tuple(x.varied.values()) for x in result.tried if x.replications} == set(exact)
     assert result.requirements[0].binds
+
+
+@pytest.mark.slow
+def test_a_search_finds_the_stock_levels_that_pay_best():
+    result = optimise(
+        shop,
+        vary={"s": "0..199", "S": "1..200"},
+        maximise=PROFIT,
+        require="s < S",
+        tolerance=0.2,
+        budget=3000,
+        until=120,
+        warmup=20,
+    )
+    assert result.method == "pattern"
+    assert inventory_profit(*result.best.parameters.values()) >= inventory_profit(13, 34) - 0.2
 
 
 @pytest.mark.slow
