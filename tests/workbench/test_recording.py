@@ -25,7 +25,7 @@ from actorsim.views.workbench.assembly import as_json
 from actorsim.views.workbench.recording import record
 from actorsim.views.workbench.whereabouts import NEVER
 
-SCENARIOS = sorted((ROOT / "scenarios").glob("*.toml"))
+SCENARIOS = [*sorted((ROOT / "scenarios").glob("*.toml")), ROOT / "tests/workbench/bakery.toml"]
 
 
 def recorded(model, most=100_000, **settings):
@@ -74,7 +74,7 @@ def test_each_step_has_the_process_list_and_levels_of_a_simulation_stepped_by_ha
     simulation = Simulation(design.blueprint, settings.seed, resolution=settings.resolution)
     signals = data["signals"]
     spans = list(zip(signals["id"], signals["born"], signals["ended"], strict=True))
-    levels = [each for each in data["series"] if each["sort"] == "level"]
+    levels = [each for each in data["series"] if each["sort"] != "field"]
     small = len(data["nodes"]) < 100
     for step, row in enumerate(data["deliveries"]):
         if signals["time"][row] > (settings.until or float("inf")):

@@ -128,7 +128,7 @@ def test_running_to_a_condition_and_following_a_customer(browser, show):
     browser.find("#details [data-customer='3']").click()
     assert browser.texts("#subject") == ["Customer 3"]
     cells = browser.texts(".journey tr > *")[3:]
-    assert cells == ["door", "4", "0", "server", "4", "7", "exit", "11", "0"]
+    assert cells == ["door", "4", "0", "server", "4", "7 service after 6", "exit", "11", "0"]
     assert run_to(browser, "not server.in_system and 2 * 6 < now <= 100") == ("14", "")
     browser.find("#last .signal").click()
     causes = [text.partition(" to ")[0] for text in browser.texts("#causes li")]

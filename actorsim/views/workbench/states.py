@@ -65,7 +65,7 @@ class States:
     def _read(self, simulation: Simulation, node: str, step: int) -> bool:
         """Tell whether anything has changed."""
         try:
-            state, servers = simulation.state(node), _servers(simulation, node)
+            state, servers = simulation.state(node), simulation.servers(node)
         except ValueError:  # It has retired.
             return False
         for key, count in (servers or {}).items():
@@ -84,14 +84,6 @@ class States:
             steps.append(step)
             values.append(value)
         return changed
-
-
-def _servers(simulation: Simulation, node: str) -> dict[str, Any] | None:
-    state, size = simulation.state(node), getattr(simulation[node], "servers", None)
-    if "in_service" not in state:
-        return None
-    busy, blocked = state["in_service"], state["blocked"]
-    return {"idle": max(0, (size or 1) - busy - blocked), "busy": busy, "blocked": blocked}
 
 
 def _handled(template: Any) -> set[str]:

@@ -12,6 +12,15 @@ import { number, time } from "./style.js";
 
 const MOST = 24;
 
+/** @param {number[]} column @param {number} value */
+function rowsWith(column, value) {
+  const rows = [];
+  for (let row = column.indexOf(value); row >= 0; row = column.indexOf(value, row + 1)) {
+    rows.push(row);
+  }
+  return rows;
+}
+
 /** @param {string} title @param {Child[]} children */
 function section(title, children) {
   return children.some(Boolean) ? [html("h3", {}, title), ...children] : [];
@@ -128,8 +137,16 @@ export function customerDetails(recording, id, step) {
   const all = recording.journeys.get(id) ?? [];
   const begun = all.filter((row) => stays.start[row] <= step).length;
   const first = Math.max(0, Math.min(begun - MOST / 2, all.length - MOST));
+  const rows = rowsWith(signals.customer, id);
   const journey = all.slice(first, first + MOST).map((row) => {
     const [start, end] = [stays.start[row], stays.end[row]];
+    const service = rows.find(
+      (each) =>
+        recording.signalName(each) === "ready" &&
+        start <= signals.born[each] &&
+        signals.born[each] < end,
+    );
+    const waited = service === undefined ? 0 : signals.sent[service] - recording.timeOf(start);
     const stay =
       end > recording.steps ? "to the end" : time(recording.timeOf(end) - recording.timeOf(start));
     return html(
@@ -142,7 +159,7 @@ export function customerDetails(recording, id, step) {
         stays.blocked[row] > 0 && " (blocked)",
       ),
       html("td", {}, timeLink(recording, start)),
-      html("td", {}, stay),
+      html("td", {}, stay, waited > 0 && html("small", {}, ` service after ${time(waited)}`)),
     );
   });
   const head = html(
@@ -150,13 +167,6 @@ export function customerDetails(recording, id, step) {
     {},
     ...["node", "from", "for"].map((word) => html("th", { scope: "col" }, word)),
   );
-  const rows = [];
-  for (
-    let row = signals.customer.indexOf(id);
-    row >= 0;
-    row = signals.customer.indexOf(id, row + 1)
-  )
-    rows.push(row);
   const known = rows.findLast((row) => signals.born[row] <= step) ?? rows[0];
   const payload = data.texts[signals.payload[known]];
   const left = recording.departures.get(id);
@@ -222,14 +232,7 @@ export function signalDetails(recording, row, step) {
   let cause = signals.cause[row];
   for (; cause >= 0 && causes.length < MOST / 2; cause = signals.cause[cause])
     causes.push(line(cause));
-  const effects = [];
-  for (
-    let each = signals.cause.indexOf(row);
-    each >= 0 && effects.length < MOST;
-    each = signals.cause.indexOf(row, each + 1)
-  ) {
-    effects.push(line(each));
-  }
+  const effects = rowsWith(signals.cause, row).slice(0, MOST).map(line);
   const origin = html(
     "li",
     { class: "note" },

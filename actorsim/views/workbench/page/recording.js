@@ -2,6 +2,8 @@
 
 import { KIND_COLOURS } from "./style.js";
 
+const SERVICE_TIMERS = new Set(["ready", "set_up"]);
+
 /**
  * Count the values of a rising list that are at most `limit`.
  * @param {ArrayLike<number>} values @param {number} limit
@@ -161,7 +163,7 @@ export class Recording {
     for (let row = 0; row < born.length; row++) {
       if (born[row] <= step && step < ended[row]) {
         moment.pending.push(row);
-        if (this.data.texts[name[row]] === "ready") moment.inService.add(customer[row]);
+        if (SERVICE_TIMERS.has(this.data.texts[name[row]])) moment.inService.add(customer[row]);
       }
     }
     const { start, end, node } = this.stays;

@@ -70,7 +70,7 @@ class Workbench {
       const values = Object.fromEntries(this.controls.values);
       const replication = Math.max(1, Math.floor(this.replication.valueAsNumber) || 1);
       this.send({ type: "run", run: this.run, text: this.editor.text, values, replication });
-      document.body.classList.add("outdated");
+      document.body.classList.add("outdated", "unrecorded");
       if (this.socket.readyState === WebSocket.OPEN) this.report("Running…", 0);
     }, pause);
   }
@@ -139,6 +139,7 @@ class Workbench {
         this.controls.show(message.parameters);
         break;
       case "recording":
+        document.body.classList.remove("unrecorded");
         this.viewer.show(message.recording);
         break;
       case "unwatchable":
