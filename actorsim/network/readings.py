@@ -1,5 +1,6 @@
 """Collecting the figures of a replication from its nodes."""
 
+from functools import lru_cache
 from typing import Any
 
 from actorsim.errors import SimulationError
@@ -70,11 +71,16 @@ def state(node: Any) -> dict[str, Any]:
     figures = node.figures() if node.parent is None else {}
     levels = {name: each.value for name, each in figures.items() if isinstance(each, Level | Gauge)}
     process = node.process
-    inherited = {field.name for field in fields_of(shipped_base(type(process)))}
-    ports = {field.name for field in fields_of(type(process)) if field.port}
+    fixed = _settings_and_ports(type(process))
     fields = {
         name: value
         for name, value in values_of(process).items()
-        if name not in inherited | ports and not hasattr(value, "sample")
+        if name not in fixed and not hasattr(value, "sample")
     }
     return {**levels, **node.state(), **fields}
+
+
+@lru_cache(maxsize=1024)
+def _settings_and_ports(cls: type) -> frozenset[str]:
+    inherited = [field.name for field in fields_of(shipped_base(cls))]
+    return frozenset([*inherited, *(field.name for field in fields_of(cls) if field.port)])

@@ -1,6 +1,7 @@
 """One replication as a page that plays offline, in a file or in a notebook."""
 
 import html
+import warnings
 from typing import Any
 
 import attrs
@@ -60,6 +61,7 @@ def animate(
         outcome: Result | SimulationError = run(model, jobs=jobs, **settings)
     except SimulationError as error:
         outcome = error
+        warnings.warn(f"the run failed: {error}", RuntimeWarning, stacklevel=2)
     return animation_of(model, settings, outcome, replication, max_signals)
 
 

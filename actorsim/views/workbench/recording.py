@@ -132,6 +132,7 @@ class _Camera(Observer):
             and not is_reference(blueprint, sender, port)
         }
         self._texts = {"": 0}
+        self._plain_customers: dict[tuple[str | None, float], str] = {}
         self._rows: list[_Row] = []
         self._steps: dict[int, int] = {}  # by the id of the signal delivered
         self._times: list[float] = []
@@ -239,12 +240,13 @@ class _Camera(Observer):
         customer, moves = 0, False
         # Not isinstance, which would run a proxy's own __class__.
         if issubclass(type(payload), Customer):
-            customer, payload = payload.id, customer_details(payload)
+            customer, text = payload.id, self._describe(payload)
             moves = arrives and (signal.name == "customer" or (sender, receiver) in self._own_wires)
+        else:
+            text = _written(payload)
         if moves:
             source = None if sender < 0 else self._homes[sender]
             self._where.send(customer, _kind(signal), source, born)
-        text = "" if payload is None else show_value(plain(payload))[:_LONGEST_PAYLOAD]
         row = _Row(
             time=signal.time,
             priority=signal.priority,
@@ -262,6 +264,14 @@ class _Camera(Observer):
         )
         self._rows.append(row)
         return row
+
+    def _describe(self, customer: Customer) -> str:
+        if customer.attributes:
+            return _written(customer_details(customer))
+        key = customer.kind, customer.priority
+        if key not in self._plain_customers:
+            self._plain_customers[key] = _written(customer_details(customer))
+        return self._plain_customers[key]
 
     def _number(self, process: str | None) -> int:
         if process is None:
@@ -292,6 +302,10 @@ class _Camera(Observer):
             for stay in self._where.stays
             if not stay.blocked and (stay.end == NEVER or times[stay.end] > times[stay.start])
         }
+
+
+def _written(payload: object) -> str:
+    return "" if payload is None else show_value(plain(payload))[:_LONGEST_PAYLOAD]
 
 
 def _kind(signal: Signal) -> str:
