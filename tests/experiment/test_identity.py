@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from collections import defaultdict
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -14,9 +15,13 @@ import pytest
 from scipy import interpolate, stats
 from small_models import ENV, network
 
-from actorsim import Generator, Process, Queue
+from actorsim import Generator, Process, Queue, load
 from actorsim.errors import InputError
+from actorsim.experiment.plan import make_plan
+from actorsim.experiment.replication import Task, execute
+from actorsim.experiment.settings import Settings
 from actorsim.experiment.storage.identity import identify
+from actorsim.experiment.workers.jobs import outside_state
 
 
 def series(x):
@@ -138,3 +143,20 @@ def test_new_process_resumes_until_a_module_that_a_handler_imports_changes(tmp_p
 
     assert attempt(1) == attempt(1) == ""
     assert "different model" in attempt(2)
+
+
+SCENARIOS = sorted((Path(__file__).parents[2] / "scenarios").glob("*.toml"))
+
+
+@pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
+def test_shipped_scenario_is_recognised_after_a_run_and_may_go_to_workers(path):
+    def task():
+        design = make_plan(load(path), {}).designs[0]
+        return Task(design.blueprint, Settings(until=10))
+
+    first = task()
+    identity, outside = identify(first.blueprint.nodes), outside_state([first])
+    assert execute(first, range(1, 2), lambda _: None).error is None
+    assert identity.complete
+    assert outside_state([first]) == outside is not None
+    assert identify(first.blueprint.nodes) == identity == identify(task().blueprint.nodes)

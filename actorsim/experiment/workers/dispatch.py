@@ -26,6 +26,7 @@ WORTH_WORKERS = 1.5
 """Seconds of work left, below which starting workers would cost more than it saves."""
 _LOOK = 0.1  # seconds between looks at the progress, and the length of a chunk in this process
 _LARGEST_CHUNK = 10_000
+_LONG_CHUNK = 8  # times as long as a short one
 _LONGEST_RECORDED = 5.0  # seconds; a worker holds a replication's records in memory
 
 
@@ -224,10 +225,13 @@ class Dispatcher:
         usual = next(reversed(pace.values()), None) if len(unfinished) > 4 * count else None
         for run in unfinished:
             while workers.has_room():
-                seconds = pace.get(run, usual)
-                size = 1 if seconds is None else int(workers.chunk_seconds / seconds)
-                if run is unfinished[-1]:  # Ever smaller chunks let all workers end together.
-                    size = min(size, (run.wanted() - run.count) // (4 * count))
+                size = 1
+                if seconds := pace.get(run, usual):
+                    # Each chunk costs this process a millisecond, so they are long while much is
+                    # left. Ever smaller ones let all workers end together.
+                    short = int(workers.chunk_seconds / seconds)
+                    size = min(_LONG_CHUNK * short, (run.wanted() - run.count) // (4 * count))
+                    size = size if run is unfinished[-1] else max(size, short)
                 numbers = run.offer(max(1, min(size, _LARGEST_CHUNK)), slack=count)
                 if not numbers:
                     break

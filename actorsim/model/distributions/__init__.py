@@ -1,18 +1,15 @@
 """What is drawn, and the streams that it is drawn from."""
 
 from actorsim.model.distributions.base import FUNCTIONS, Distribution
+from actorsim.model.distributions.bounded import beta, normal, triangular, uniform
 from actorsim.model.distributions.continuous import (
     Exponential,
-    beta,
     erlang,
     exponential,
     gamma,
     hyperexponential,
     lognormal,
-    normal,
     pareto,
-    triangular,
-    uniform,
     weibull,
 )
 from actorsim.model.distributions.discrete import bernoulli, binomial, geometric, poisson
