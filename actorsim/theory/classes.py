@@ -5,7 +5,14 @@ from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
 
-from actorsim.model.distributions import Distribution, continuous, discrete, foreign, listed
+from actorsim.model.distributions import (
+    Distribution,
+    bounded,
+    continuous,
+    discrete,
+    foreign,
+    listed,
+)
 
 Class = tuple[Hashable, float]
 """A kind of customer and a priority."""
@@ -15,8 +22,8 @@ PLAIN: Class = (None, 0.0)
 
 # A user's own distribution or an expression may remember earlier draws, or read the model.
 _INDEPENDENT = (
-    *(continuous.Exponential, continuous.Uniform, continuous.Triangular, continuous.Normal),
-    *(continuous.Lognormal, continuous.Gamma, continuous.Weibull, continuous.Beta),
+    *(continuous.Exponential, bounded.Uniform, bounded.Triangular, bounded.Normal),
+    *(continuous.Lognormal, continuous.Gamma, continuous.Weibull, bounded.Beta),
     *(continuous.Pareto, continuous.Hyperexponential, foreign.SciPy),
     *(discrete.Binomial, discrete.Poisson, discrete.Geometric),
     *(listed.Choice, listed.Empirical, listed.Constant),

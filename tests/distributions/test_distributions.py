@@ -221,3 +221,15 @@ def test_a_process_can_spawn_generators_and_hand_its_own_to_scipy():
     first, again, second = (sim.Simulation(net, replication=n)["node"].seen for n in (1, 1, 2))
     assert first == again
     assert len({*first, *second}) == 10
+
+
+def test_a_list_may_hold_inf_where_that_means_never():
+    assert sim.choice([5, INF], [1, 0]).mean == 5
+    assert sim.empirical([5, INF]).mean == INF
+    net = sim.Network()
+    net.add("door", sim.Generator(times=[0, 1, 2], to="desk"))
+    net.add("desk", sim.Queue(service=10, patience=sim.sequence([INF, 3, INF])))
+    result = net.run()
+    assert (result["desk.served"].mean, result["desk.reneged"].mean) == (2, 1)
+    with pytest.raises(InputError, match="service: must be finite"):
+        net.with_values({"desk.service": sim.choice([5, INF])}).blueprint()

@@ -1,7 +1,7 @@
 import pytest
 from small_models import bank, network, station
 
-from actorsim import Generator, Queue, Router, Sink, exponential
+from actorsim import Generator, Process, Queue, Router, Sink, exponential
 
 
 def warnings_of(net, **settings):
@@ -79,3 +79,15 @@ def test_warnings_are_in_the_table_and_the_json():
         assert warning in str(result)
         assert warning in result.to_json()
     assert len(result.warnings) >= 3
+
+
+def test_warnings_that_differ_only_in_their_time_are_given_once():
+    class Stuck(Process):
+        def start(self):
+            if (time := self.random.random()) < 0.5:
+                self.count("stuck")
+                self.warn(f"from t={time}, nothing moved")
+
+    result = network(node=Stuck()).run(replications=100)
+    (warning,) = [each for each in result.warnings if "nothing moved" in each]
+    assert warning.endswith(f"(in {sum(result['node.stuck'].values):.0f} of 100 replications)")

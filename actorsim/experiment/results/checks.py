@@ -1,6 +1,7 @@
 """The reasons not to trust a point's figures."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -14,6 +15,8 @@ from actorsim.stats.correlation import between_batches, chance_if_independent
 from actorsim.stats.warmup import is_growing
 from actorsim.text import format_number, some
 from actorsim.theory.traffic import Load
+
+_TIME = re.compile(r"\bt=\d[\d,]*(\.\d+)?(e[+-]?\d+)?")
 
 
 def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool) -> Iterator[str]:
@@ -45,12 +48,24 @@ def doubts(point: Point, chunk: Chunk, loads: Mapping[str, Load], precise: bool)
     exact = point.metrics.exact if point.settings.batches or point.replications > 1 else ()
     if off := [name for name in exact if point[name].disagrees]:
         yield f"theory disagrees with {some(off)}. The warm-up or the run may be too short."
-    told = Counter(text for each in chunk.extras.values() for text in each.warnings)
-    for text, count in list(told.items())[:20]:
+    told = _alike_warnings(chunk)
+    for text, count in told[:20]:
         share = f" (in {count:,} of {point.replications:,} replications)"
         yield text + share * (count < point.replications)
     if len(told) > 20:
         yield f"the model gave {len(told) - 20:,} more warnings"
+
+
+def _alike_warnings(chunk: Chunk) -> list[tuple[str, int]]:
+    """Return the first of the warnings that differ only in a time, and how many runs gave one."""
+    first: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+    for extras in chunk.extras.values():
+        alike = [_TIME.sub("t=", text) for text in extras.warnings]
+        for key, text in zip(alike, extras.warnings, strict=True):
+            first.setdefault(key, text)
+        counts.update(set(alike))
+    return [(text, counts[key]) for key, text in first.items()]
 
 
 def general_doubts(points: Sequence[Point]) -> Iterator[str]:

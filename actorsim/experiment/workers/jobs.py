@@ -2,13 +2,14 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from actorsim.errors import InputError
 from actorsim.experiment.replication import Task
 from actorsim.experiment.workers.pickling import is_users_own
 from actorsim.model.annotations import fields_of
 from actorsim.model.declarations import is_shipped
+from actorsim.model.expressions.term import Term
 
 AUTO = "auto"
 
@@ -68,16 +69,21 @@ def _users_code(tasks: Sequence[Task]) -> list[object]:
     found: dict[int, object] = {}
     for task in tasks:
         for template in task.blueprint.nodes.values():
-            if not is_shipped(type(template)):
-                found[id(type(template))] = type(template)
-                continue
-            for field in fields_of(type(template)):
-                value = getattr(template, field.name)
-                for each in value.values() if type(value) is dict else (value,):
-                    if each is not None and (callable(each) or _is_users_class(type(each))):
-                        found[id(each)] = each
+            cls = type(template)
+            values = [getattr(template, field.name) for field in fields_of(cls)]
+            found.update(
+                (id(each), each) for each in (_code_in(values) if is_shipped(cls) else [cls])
+            )
     return list(found.values())
 
 
-def _is_users_class(cls: type) -> bool:
-    return is_users_own(sys.modules.get(cls.__module__))
+def _code_in(values: Iterable[object]) -> Iterator[object]:
+    for value in values:
+        if value is None or isinstance(value, str | int | float):
+            continue
+        if isinstance(value, dict | list | tuple):
+            yield from _code_in(value.values() if isinstance(value, dict) else value)
+        elif isinstance(value, Term):
+            yield from _code_in([value.operands, value.detail])
+        elif callable(value) or is_users_own(sys.modules.get(type(value).__module__)):
+            yield value

@@ -31,7 +31,7 @@ class Listed(Distribution):
     @cached_property
     def variance(self) -> float:
         if not math.isfinite(self.mean):
-            return math.nan
+            return math.nan if self.finite else math.inf
         with np.errstate(over="ignore"):
             return self._average((self._table - self.mean) ** 2)
 
@@ -42,6 +42,10 @@ class Listed(Distribution):
     @cached_property
     def whole(self) -> bool:
         return all(isinstance(value, int) for value in self.values)
+
+    @cached_property
+    def finite(self) -> bool:
+        return math.inf not in self.values
 
     @property
     def outcomes(self) -> tuple[Any, ...]:
@@ -60,7 +64,11 @@ def _values(values: object) -> tuple[Any, ...]:
     given = listed("values", values)
     if all(isinstance(value, str) for value in given):
         return tuple(map(str, given))
-    return tuple(_plain("each value", value) for value in given)
+    return tuple(_plain("each value", value, infinite=_is_never(value)) for value in given)
+
+
+def _is_never(value: object) -> bool:
+    return isinstance(value, float) and value == math.inf
 
 
 def _plain(name: str, value: object, *, infinite: bool = False) -> float:
@@ -81,7 +89,9 @@ class Choice(Listed):
         return np.asarray(steps / steps[-1])
 
     def _average(self, values: Samples) -> float:
-        return math.fsum(values * self.probabilities)
+        return math.fsum(
+            x * p for x, p in zip(values.tolist(), self.probabilities, strict=True) if p
+        )
 
 
 @attrs.frozen(repr=False, slots=False, cache_hash=True, getstate_setstate=True)
