@@ -85,9 +85,9 @@ def test_warnings_that_differ_only_in_their_time_are_given_once():
     class Stuck(Process):
         def start(self):
             if (time := self.random.random()) < 0.5:
-                self.count("stuck")
+                self.record("stuck", 1)
                 self.warn(f"from t={time}, nothing moved")
 
     result = network(node=Stuck()).run(replications=100)
     (warning,) = [each for each in result.warnings if "nothing moved" in each]
-    assert warning.endswith(f"(in {sum(result['node.stuck'].values):.0f} of 100 replications)")
+    assert warning.endswith(f"(in {result['node.stuck.mean'].observations} of 100 replications)")

@@ -30,6 +30,10 @@ _WRAPPERS: tuple[tuple[type, tuple[str, ...]], ...] = (
     (partial, ("func", "args", "keywords")),
     (np.vectorize, ("pyfunc", "otypes", "excluded", "signature")),
 )
+_OUTPUT = (
+    *("print", "write", "writelines", "writerow", "writerows", "write_text", "write_bytes"),
+    *("dump", "to_csv", "savetxt", "savefig"),
+)
 _NOTED_ON_CLASSES = ("_parameters", "_shared", "_abc_impl")
 
 
@@ -59,14 +63,14 @@ def identify(model: object) -> Identity:
 def digest_of_globals(code: Sequence[object]) -> str | None:
     """Hash the user's code with all that it reaches and the global random generators.
 
-    Return None if it prints.
+    Return None if it seems to print or to write a file.
     """
     digester = _Digester()
     try:
         digest = digester.of([code, random.getstate(), np.random.get_state()])
     except RecursionError:
         return None
-    return None if "print" in digester.names else digest
+    return digest if digester.names.isdisjoint(_OUTPUT) else None
 
 
 class _Digester:

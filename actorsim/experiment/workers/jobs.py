@@ -54,7 +54,7 @@ def outside_state(tasks: Sequence[Task]) -> str | None:
     """Return a digest of what the user's code can change outside its own replication.
 
     Each worker would have a copy of that, so a global random generator would give them all the
-    same numbers. None means that the code prints, which workers would do elsewhere.
+    same numbers. None means that the code has output, whose order workers would change.
     """
     code = _users_code(tasks)
     if not code:
