@@ -29,10 +29,10 @@ class EventSource(Observer):
         self.signals = selection.signals.patterns
 
     def delivered(self, signal: Signal) -> None:
-        self._emit(delivery_event(signal))
+        self._emit(_describe(signal))
 
     def cancelled(self, signal: Signal, time: float, cause: Signal | None) -> None:
-        event = delivery_event(signal)
+        event = _describe(signal)
         event.update(event="cancel", time=time, due=signal.time, cause=cause and cause.id)
         self._emit(event)
 
@@ -46,7 +46,7 @@ class EventSource(Observer):
 
     def left(self, process: str, time: float, cause: Signal | None, customer: Any) -> None:
         # That a customer leaves on reaching a sink goes without saying.
-        if cause is None or cause.payload is not customer or not _reaches_sink(cause):
+        if cause is None or not reaches_sink(cause, customer):
             self._emit(_note("left", process, time, cause, customer))
 
 
@@ -61,8 +61,10 @@ def _note(kind: str, process: str, time: float, cause: Signal | None, customer: 
     }
 
 
-def _reaches_sink(signal: Signal) -> bool:
-    return signal.name == "customer" and about(type(signal.receiver)).role == "sink"
+def reaches_sink(signal: Signal, customer: Customer) -> bool:
+    """Tell whether a signal brings a customer to a sink."""
+    brings = signal.payload is customer and signal.name == "customer"
+    return brings and about(type(signal.receiver)).role == "sink"
 
 
 def _is_customer(value: object) -> bool:
@@ -70,8 +72,7 @@ def _is_customer(value: object) -> bool:
     return issubclass(type(value), Customer)
 
 
-def delivery_event(signal: Signal) -> Event:
-    """Describe a signal as a line of a trace."""
+def _describe(signal: Signal) -> Event:
     payload, customer = signal.payload, None
     if type(payload) is Customer or (payload is not None and _is_customer(payload)):
         customer, payload = payload.id, customer_details(payload)

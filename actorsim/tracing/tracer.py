@@ -1,5 +1,6 @@
 """Tracing one replication to a file, a stream or a logger."""
 
+import gzip
 import io
 import os
 from collections.abc import Callable
@@ -7,17 +8,18 @@ from contextlib import ExitStack
 from typing import Any, Self
 
 from actorsim.errors import InputError
-from actorsim.files import check_writable
+from actorsim.files import StrPath, check_writable, in_place
 from actorsim.kernel import Signal
 from actorsim.tracing.events import FORMAT, Event
-from actorsim.tracing.json_lines import JsonLinesFile
+from actorsim.tracing.line_writer import LineWriter, encode
 from actorsim.tracing.payloads import as_text, plain
 from actorsim.tracing.selection import Patterns, Selection, whole_number
-from actorsim.tracing.source import Escape, EventSource
+from actorsim.tracing.source import Escape, EventSource, reaches_sink
 from actorsim.version import VERSION
 
 MOST_NAMES = 10_000
 """A header lists the processes only if there are no more than this."""
+_BUFFER_BYTES = 1 << 16
 
 
 class Tracer(EventSource):
@@ -52,7 +54,7 @@ class Tracer(EventSource):
         self._cleanup: ExitStack | None = None
         self._simulation: Any = None
         self._output: Callable[[Event], None] | None = None
-        self._file: JsonLinesFile | None = None
+        self._lines: LineWriter | None = None
 
     def check(self, replications: int, points: int = 1) -> None:
         """Refuse, before a run, to trace what it does not have, or to where nothing can go."""
@@ -88,7 +90,7 @@ class Tracer(EventSource):
                 failure.filename = os.fsdecode(self.to)
             raise
         finally:
-            self._cleanup = self._simulation = self._output = self._file = None
+            self._cleanup = self._simulation = self._output = self._lines = None
             self._about = {}
 
     def began(self, simulation: Any) -> None:
@@ -101,8 +103,9 @@ class Tracer(EventSource):
         self._selection.check_processes(names)
         cleanup = self._cleanup or ExitStack()
         if self._to_file:
-            self._file = JsonLinesFile(self.to, cleanup)
-            self._output = self._file.write
+            write = _create(self.to, cleanup)
+            self._lines = LineWriter(write)
+            self._output = lambda event: write(encode(event) + "\n")
         else:
             from actorsim.tracing.outputs import open_output  # structlog is slow to import
 
@@ -116,13 +119,22 @@ class Tracer(EventSource):
         self._write(header)
 
     def delivered(self, signal: Signal) -> None:
-        if self._file is None:
+        if self._lines is None:
             super().delivered(signal)
-            return
-        try:
-            self._file.write_delivery(signal)
-        except Exception as error:
-            raise Escape(error) from None
+        else:
+            self._lines.delivered(signal)
+
+    def cancelled(self, signal: Signal, time: float, cause: Signal | None) -> None:
+        if self._lines is None:
+            super().cancelled(signal, time, cause)
+        else:
+            self._lines.cancelled(signal, time, 0 if cause is None else cause.id)
+
+    def left(self, process: str, time: float, cause: Signal | None, customer: Any) -> None:
+        if self._lines is None or cause is None:
+            super().left(process, time, cause, customer)
+        elif not reaches_sink(cause, customer):
+            self._lines.left(process, time, cause, customer)
 
     def _write(self, event: Event) -> None:
         if self._output is not None:
@@ -146,3 +158,16 @@ def _is_stream_or_logger(to: Any) -> bool:
     if isinstance(to, io.RawIOBase | io.BufferedIOBase):
         return False
     return hasattr(to, "isEnabledFor") or hasattr(to, "bind") or hasattr(to, "isatty")
+
+
+def _create(path: StrPath, cleanup: ExitStack) -> Callable[[str], object]:
+    """Open a trace file, and return the function that writes to it."""
+    # Not atomically: what was written before a crash is what the user needs most.
+    try:
+        file: Any = cleanup.enter_context(open(in_place(path), "wb", _BUFFER_BYTES))  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"cannot write {os.fsdecode(path)}: {error.strerror}") from None
+    if os.fsdecode(path).casefold().endswith(".gz"):
+        # No name and no date, so that equal runs give equal files.
+        file = cleanup.enter_context(gzip.GzipFile("", "wb", 2, file, mtime=0))
+    return cleanup.enter_context(io.TextIOWrapper(file, "ascii", newline="")).write

@@ -44,7 +44,7 @@ class RecordWriter(Observer):
         if self.visit_nodes:
             attributes = visit.customer.attributes
             named = {as_text(name): _one_cell(value) for name, value in attributes.items()}
-            row.append(json.dumps([_one_cell(getattr(visit, "server", None)), named]))
+            row.append(json.dumps([_one_cell(visit.server), named]))
         self._write(row)
 
     def finish(self) -> None:
