@@ -17,6 +17,13 @@ cdef extern from "Python.h":
     Py_ssize_t native_references "Py_REFCNT"(object)
     int native_set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
 
+cdef extern from "math.h":
+    double native_floor "floor"(double)
+    double native_sqrt "sqrt"(double)
+    double native_log "log"(double)
+    double native_exp "exp"(double)
+    double native_power "pow"(double, double)
+
 cdef extern from *:
     """
     #ifdef __GNUC__

@@ -5,6 +5,7 @@ is. Compiled code inlines the operations in native.pxi, which give identical res
 """
 
 import inspect
+import math
 import os
 import struct
 import sys
@@ -13,7 +14,6 @@ from collections.abc import Callable, MutableSequence
 from copy import deepcopy
 from importlib import import_module
 from importlib.util import find_spec
-from math import frexp
 from typing import Annotated, Any, TypeVar
 
 T = TypeVar("T")
@@ -116,8 +116,34 @@ def bucket(value: float) -> int:
     """Number a positive value's place on a scale with 64 steps to each doubling."""
     if value <= 0.0:
         return -1
-    fraction, exponent = frexp(value)
+    fraction, exponent = math.frexp(value)
     return (exponent + 1021) * 64 + int(fraction * 128.0)
+
+
+def floor(number: float) -> float:
+    """Round down, to a float."""
+    return float(math.floor(number)) if math.isfinite(number) else number
+
+
+sqrt, log = math.sqrt, math.log
+
+
+def exp(number: float) -> float:
+    """Return a power of e, or inf if that is too large."""
+    try:
+        return math.exp(number)
+    except OverflowError:
+        return math.inf
+
+
+def power(base: float, exponent: float) -> float:
+    """Return a power, or as in C an infinity if it is too large, and NaN if there is none."""
+    try:
+        return math.pow(base, exponent)
+    except (OverflowError, ValueError):
+        if base < 0.0 and exponent % 1.0:
+            return math.nan
+        return math.copysign(math.inf, base) if exponent % 2.0 == 1.0 else math.inf
 
 
 def snap(time: float, scale: float, step: float, per_unit: float) -> float:

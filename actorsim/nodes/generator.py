@@ -14,6 +14,7 @@ from actorsim.model.about import About, Metric
 from actorsim.model.conversion import Converter
 from actorsim.model.declarations import (
     Deadline,
+    Number,
     Patience,
     Port,
     Quantity,
@@ -25,6 +26,9 @@ from actorsim.model.declarations import (
 from actorsim.model.distributions import Distribution
 from actorsim.model.distributions.base import shares
 from actorsim.model.distributions.streams import Stream
+from actorsim.model.expressions import Expression
+from actorsim.model.expressions.operations import operand
+from actorsim.model.expressions.term import sort_of
 from actorsim.native import compiled, inline
 from actorsim.nodes.builtin import BuiltIn, check_calendar, check_drawable, guard_fields, is_never
 from actorsim.nodes.process import runs, shipped
@@ -38,7 +42,7 @@ from actorsim.parts.resource import bounded
 from actorsim.stats.ledger import Count
 
 Kind = str | Distribution | Mapping[str, Share] | None
-Priority = Distribution | float | Mapping[str, Distribution | float] | None
+Priority = Number | Mapping[str, Number] | None
 Attributes = Mapping[str, Distribution | float | str | Mapping[str, Distribution | float]] | None
 
 
@@ -175,22 +179,22 @@ class Generator(BuiltIn):
 
 
 def _runs_out(source: Any) -> bool:
+    if isinstance(source, Expression):  # A branch may never be taken.
+        return source.op not in ("if", "mixture") and any(map(_runs_out, source.operands))
     return isinstance(source, distributions.Sequence) and not source.cycle
 
 
 def check_labels(template: Any) -> None:
-    """Refuse a `kind` or `priority` that gives the wrong sort of value."""
+    """Refuse a `kind` that gives no words."""
     kind = template.kind
     if isinstance(kind, Mapping):
         try:
             shares(kind.values(), len(kind))
         except InputError as error:
             raise InputError(f"kind: {error}") from None
-    words = isinstance(kind, distributions.Attribute) or getattr(kind, "labelled", False)
+    words = sort_of(operand(kind)) in ("text", "unknown")
     if kind == "" or (isinstance(kind, Distribution) and not words):
         raise InputError(f"kind: must be a word or give words, which {kind!r} does not")
-    if getattr(template.priority, "labelled", False):
-        raise InputError(f"priority: must give numbers, but {template.priority!r} gives text")
 
 
 _UNIT_EXPONENTIAL = distributions.exponential(mean=1)

@@ -44,7 +44,7 @@ class Abilities(BaseProcess):
         if keeper.usual is not None and keeper.usual.distribution is distribution:
             return keeper.usual.draw_value()
         if keeper.drawer is None:
-            keeper.drawer = Drawer(keeper.streams)
+            keeper.drawer = Drawer(keeper)
         value = keeper.drawer.draw(self, keeper is not self._actor, distribution, customer)
         if keeper.usual is None and keeper.drawer.known:
             keeper.usual = keeper.drawer.known[0]

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any, Final, cast, final
 from actorsim.errors import SimulationError, suggest
 from actorsim.model.distributions import Attribute, Distribution, Sequence, as_distribution
 from actorsim.model.distributions.streams import Stream, Streams
+from actorsim.model.expressions import Expression
 from actorsim.native import compiled, inline
 from actorsim.parts.customer import Customer
+from actorsim.parts.expressions.evaluation import Evaluation, nodes_read
 
 if TYPE_CHECKING:
     from actorsim.parts.node import Node
@@ -49,9 +51,10 @@ def own_value(customer: Customer, name: str) -> Any:
 @compiled
 @final
 class Draws:
-    """The values of one parameter: a distribution, a customer's attribute, or a table by kind."""
+    """One parameter's values: of a distribution, an expression, an attribute or a table by kind."""
 
     stream: Stream | None
+    expression: Evaluation | None
     table: "dict[str, Draws] | None"
     name: str
     source: Any
@@ -61,6 +64,8 @@ class Draws:
         self.source = source
         if isinstance(source, dict):
             self.table = {kind: Draws(node, f"{name}[{kind}]", source[kind]) for kind in source}
+        elif isinstance(source, Expression):
+            self.expression = Evaluation(node, name, source)
         elif not isinstance(source, (Attribute, str)):
             self.stream = node.streams.stream(name, source)
 
@@ -71,12 +76,16 @@ class Draws:
 
     def number(self, customer: Customer | None) -> float:
         """Draw any number."""
+        if self.expression is not None:
+            return self.expression.number(customer)
         return self.stream.draw() if self.stream is not None else float(self.value(customer))
 
     def value(self, customer: Customer | None) -> Any:
         """Draw a number or a word."""
         if self.stream is not None:
             return self.stream.draw_value()
+        if self.expression is not None:
+            return self.expression.value(customer)
         if isinstance(self.source, str):
             return self.source
         if self.table is not None:
@@ -86,21 +95,25 @@ class Draws:
     @inline
     def exhausted(self) -> bool:
         """Tell whether this is a sequence that has run out."""
-        return self.stream is not None and self.stream.exhausted()
+        if self.stream is not None:
+            return self.stream.exhausted()
+        return self.expression is not None and self.expression.exhausted()
 
     def holds(self, customer: Customer | None) -> bool:
         """Test a condition."""
-        return bool(self.value(customer))
+        return self.expression is not None and self.expression.holds(customer)
 
     def nodes_read(self) -> "list[Node]":
         """List the nodes whose levels it reads."""
-        return []
+        return [] if self.expression is None else nodes_read(self.expression)
 
     def next_change(self, customer: Customer | None) -> float:
         """Return the first time after now at which the clock alone may turn a condition."""
-        return math.inf
+        return math.inf if self.expression is None else self.expression.next_change(customer)
 
     def _duration_for(self, customer: Customer | None) -> float:
+        if self.expression is not None:
+            return self.expression.number(customer)
         if self.table is not None:
             return self._of_kind(self.table, customer).duration(customer)
         value = self.value(customer)
@@ -130,12 +143,16 @@ def as_duration(value: Any, what: str) -> float:
 class Drawer:
     """Serves `Process.draw`: a distribution in a field draws from that field's stream."""
 
+    node: "Node"
     streams: Streams
+    expressions: list[Evaluation]
     known: list[Stream]
     loose: dict[Distribution, Stream]
 
-    def __init__(self, streams: Streams) -> None:
-        self.streams = streams
+    def __init__(self, node: "Node") -> None:
+        self.node = node
+        self.streams = node.streams
+        self.expressions = []
         self.known = []
         self.loose = {}
 
@@ -145,6 +162,9 @@ class Drawer:
                 return stream.draw_value()
         if type(source) is float or type(source) is int:
             return source
+        if isinstance(source, Expression):
+            whose = customer if isinstance(customer, Customer) else None
+            return self._evaluation_of(process, spawned, source).value(whose)
         if isinstance(source, Distribution) and not isinstance(source, Attribute):
             return self._draw_new(process, spawned, source)
         if isinstance(source, Real):
@@ -157,6 +177,16 @@ class Drawer:
             chosen = for_kind(dict(source), "to draw from", customer.label, customer)
             return self.draw(process, spawned, chosen, customer)
         return self._draw_new(process, spawned, source)
+
+    def _evaluation_of(self, process: Any, spawned: bool, source: Any) -> Evaluation:
+        for each in self.expressions:
+            if each.source is source:
+                return each
+        made = Evaluation(self.node, _expression_name(process, spawned, source), source)
+        self.expressions = [each for each in self.expressions if each.name != made.name]
+        if len(self.expressions) < 4 * _MOST_LOOSE:
+            self.expressions.append(made)
+        return made
 
     def _draw_new(self, process: Any, spawned: bool, source: Any) -> Any:
         distribution = as_distribution(source)
@@ -176,6 +206,14 @@ class Drawer:
                 return self.streams.stream("#", distribution).draw_value()
             self.loose[distribution] = self.streams.stream(f"#{len(self.loose)}", distribution)
         return self.loose[distribution].draw_value()
+
+
+def _expression_name(process: Any, spawned: bool, source: Expression) -> str:
+    """Name an expression's streams, which so outlast the copy of it that a handler may make."""
+    name = _field_of(process, source)
+    if name is None:
+        return repr(source)
+    return f"{type(process).__name__}.{name}" if spawned else name
 
 
 def _field_of(process: Any, source: Any) -> str | None:

@@ -3,7 +3,8 @@
 from typing import Any, final
 
 from actorsim.model.distributions import choice
-from actorsim.native import compiled
+from actorsim.model.expressions.tree import expressions_in
+from actorsim.native import compiled, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Draws
 from actorsim.parts.node import Node
@@ -12,11 +13,17 @@ from actorsim.parts.node import Node
 @compiled
 @final
 class Labeller:
-    """Draws the kind first, since priority and attributes may be tables by kind."""
+    """Draws the kind first, since priority and attributes may be tables by kind.
+
+    An attribute that the kind or the priority reads is set before that, with those above it.
+    """
 
     kind: Draws | None
     priority: Draws | None
-    attributes: dict[str, Draws]
+    names: list[Any]
+    attributes: list[Draws]
+    before_kind: int
+    before_priority: int
 
     def __init__(self, node: Node, template: Any) -> None:
         kind = template.kind
@@ -25,12 +32,16 @@ class Labeller:
         self.kind = None if kind is None else Draws(node, "kind", kind)
         if template.priority is not None:
             self.priority = Draws(node, "priority", template.priority)
-        self.attributes = {
-            name: Draws(node, f"attributes[{name}]", source)
-            for name, source in (template.attributes or {}).items()
-        }
+        table = template.attributes or {}
+        self.names = list(table)
+        self.attributes = [Draws(node, f"attributes[{name}]", table[name]) for name in table]
+        if table:
+            self.before_kind = _needed(kind, self.names)
+            self.before_priority = max(self.before_kind, _needed(template.priority, self.names))
 
     def label(self, customer: Customer) -> None:
+        if self.before_kind:
+            self._set_attributes(customer, 0, self.before_kind)
         if self.kind is not None:
             kind = self.kind.value(customer)
             if type(kind) is str and kind:
@@ -38,12 +49,26 @@ class Labeller:
             else:
                 customer.kind = kind  # which checks it
         if self.priority is not None:
+            self._set_attributes(customer, self.before_kind, self.before_priority)
             priority = self.priority.value(customer)
             if type(priority) is int:
                 customer.rank = priority
             else:
                 customer.priority = priority
-        if self.attributes:
-            draws: Draws
-            for name, draws in self.attributes.items():
-                customer.attributes[name] = draws.value(customer)
+        self._set_attributes(customer, self.before_priority, len(self.names))
+
+    @inline
+    def _set_attributes(self, customer: Customer, first: int, end: int) -> None:
+        for place in range(first, end):
+            value = self.attributes[place].value(customer)
+            if customer.extras is None:
+                customer.extras = {}
+            customer.extras[self.names[place]] = value
+
+
+def _needed(setting: Any, names: list[str]) -> int:
+    """Count the attributes up to the last that a setting's expressions read."""
+    read = [
+        x.detail for each in expressions_in(setting) for x in each.walk() if x.op == "attribute"
+    ]
+    return max((place for place, name in enumerate(names, 1) if name in read), default=0)

@@ -351,6 +351,7 @@ class Node(Actor):
                 name: figures[name].value for name in figures if isinstance(figures[name], Gauge)
             }
 
+    @exposed
     def find_level(self, quantity: str) -> Any:
         """Return the Level or Gauge of this name, or None if only `level` knows its value."""
         figure = self.figures().get(quantity)

@@ -6,9 +6,12 @@ from actorsim.library import (
     CallCentre,
     ClosedLoop,
     JacksonNetwork,
+    JobShop,
     LoadBalancer,
+    MachineRepair,
     MeasuredQueue,
     ProductionLine,
+    SkillRouting,
     Tandem,
     WorkCell,
 )
@@ -125,3 +128,39 @@ def test_the_library_uses_only_the_public_api():
         *actorsim.__all__,
         *parameters.__all__,
     }
+
+
+def test_skill_routing_prefers_the_first_group_and_keeps_others_to_their_skills():
+    centre = SkillRouting(
+        agents={"juniors": 1, "seniors": 1},
+        skills={"easy": ["juniors", "seniors"], "hard": ["seniors"]},
+        service={"easy": 5, "hard": 2},
+    )
+    kinds = actorsim.sequence(["easy", "easy", "hard", "easy"])
+    outcome = Outcome(network(door=Generator(times=[0, 1, 2, 3], kind=kinds, to="x"), x=centre))
+    assert (outcome.left("x.easy_line"), outcome.left("x.hard_line")) == ([5, 6, 10], [8])
+
+
+def test_job_shop_follows_each_route_with_its_setups():
+    shop = JobShop(
+        routes={"a": ["saw"], "b": ["saw", "drill", "saw"]},
+        service={"saw": 1, "drill": {"b": 3}},
+        setup={"saw": 2},
+    )
+    door = Generator(times=[0, 0], kind=actorsim.sequence(["a", "b"]), to="x")
+    assert Outcome(network(door=door, x=shop)).left("x.saw") == [1, 4, 8]
+    with pytest.raises(InputError, match='routes: "mill" is not in "service"'):
+        network(x=JobShop(routes={"a": ["mill"]}, service={"saw": 1})).blueprint()
+
+
+@pytest.mark.slow
+def test_machine_repair_has_the_exact_answer():
+    plant = MachineRepair(machines=5, uptime=exponential(mean=10), repair=exponential(mean=2))
+    result = network(x=plant).run(until=20_000, warmup=100, replications=20)
+    assert_near(result["x.workshop.utilisation"], 0.715132, 0.01)
+    assert_near(result["x.workshop.in_system.mean"], 1.42434, 0.02)
+
+
+def test_a_spare_takes_over_at_once():
+    outcome = Outcome(network(x=MachineRepair(machines=1, uptime=3, repair=2, spares=1)), until=30)
+    assert outcome["x.running.utilisation"] == 1

@@ -1,0 +1,1 @@
+"""Expressions while a model runs: trees of small compiled terms."""
