@@ -179,8 +179,8 @@ def test_the_job_shop_with_setups_agrees_with_simpy():
 
 def test_checkouts_with_switching_are_as_good_as_one_line():
     shared = 3 / (1 - 0.8**2)
-    assert_near(scenario("checkouts").run(replications=100)["exit.lifetime.mean"], shared, 0.03)
-    stubborn = scenario("checkouts", {"difference": "inf"}).run(replications=100)
+    assert_near(scenario("checkouts").run(replications=160)["exit.lifetime.mean"], shared, 0.03)
+    stubborn = scenario("checkouts", {"difference": "inf"}).run(replications=40)
     assert stubborn["exit.lifetime.mean"].low > 1.03 * shared
 
 
@@ -228,4 +228,4 @@ def test_reordering_earns_the_known_profit(s, up_to, profit):
 
 
 def test_the_plant_with_spares_lasts_the_known_time():
-    assert_near(scenario("spares").run()["crash.lifetime.mean"], 1.53125, 0.04)
+    assert_near(scenario("spares").run(replications=12_000)["crash.lifetime.mean"], 1.53125, 0.04)

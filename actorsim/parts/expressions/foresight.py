@@ -4,7 +4,7 @@ Each term is a straight line in time for a while. `foresee` finds its slope, and
 """
 
 import math
-from typing import cast
+from typing import Any, cast
 
 from actorsim import native
 from actorsim.errors import SimulationError
@@ -27,11 +27,12 @@ def foresee(term: RunningTerm, customer: Customer | None) -> None:
     term.span = math.inf
     if not term.timed:
         return
+    untyped: Any = term  # so that mypy allows the casts, which C needs
     if not term.operands:
         term.slope = 1.0
-    elif isinstance(term, JunctionTerm):
+    elif isinstance(untyped, JunctionTerm):
         foresee_junction(cast(JunctionTerm, term), customer)
-    elif isinstance(term, BranchTerm):
+    elif isinstance(untyped, BranchTerm):
         taken = cast(BranchTerm, term).branch(customer)
         foresee(term.operands[0], customer)
         foresee(taken, customer)
@@ -42,9 +43,9 @@ def foresee(term: RunningTerm, customer: Customer | None) -> None:
         for operand in operands:
             foresee(operand, customer)
             term.span = min(term.span, operand.span)
-        if isinstance(term, ComparisonTerm):
+        if isinstance(untyped, ComparisonTerm):
             foresee_comparison(cast(ComparisonTerm, term), customer)
-        elif isinstance(term, ArithmeticTerm):
+        elif isinstance(untyped, ArithmeticTerm):
             foresee_arithmetic(cast(ArithmeticTerm, term), customer)
 
 

@@ -79,7 +79,7 @@ class RunningTerm:
 
     def as_number(self, value: Any, customer: Customer | None) -> float:
         if type(value) is float or type(value) is int or isinstance(value, Real):
-            number: float = float(value)
+            number = float(value)
             if number == number:
                 return number
         raise self.owner.failure(f"{self.source!r} is {value!r:.60}, not a number", customer)
@@ -256,7 +256,7 @@ class ComparisonTerm(ConditionTerm):
         result = not self.among
         for place in range(1, len(self.operands)):
             right = self.operands[place].value(customer)
-            same: bool = left == right
+            same = bool(left == right)
             if self.among:
                 result = result or same
             else:
