@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any
 
 from actorsim.model.distributions import Distribution, Sequence
+from actorsim.model.distributions.foreign import SciPy
 from actorsim.model.expressions.term import Term
 
 _UNKNOWN = math.nan, math.nan
@@ -69,7 +70,7 @@ def _range(distribution: Distribution) -> tuple[float, float]:
         return _UNKNOWN
     if distribution.outcomes is not None:
         return distribution.least, max(distribution.outcomes)
-    if not type(distribution).__module__.endswith((".continuous", ".discrete")):
+    if isinstance(distribution, SciPy) or not type(distribution).__module__.startswith("actorsim."):
         return _UNKNOWN
     return distribution.least, getattr(distribution, "high", getattr(distribution, "n", math.inf))
 
