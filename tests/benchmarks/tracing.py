@@ -3,11 +3,10 @@
     python tests/benchmarks/tracing.py [SIGNALS]
 
 Times are CPU times. The cost of tracing that is off is too small for a clock, so it is counted in
-instructions, against a kernel built without the observer seam; that part needs valgrind, Cython
-and a C compiler. The trace takes about 1 GB in the temporary folder.
+instructions, against a kernel built without the observer seam; that part needs valgrind, Cython,
+setuptools and a C compiler. The trace takes about 1 GB in the temporary folder.
 """
 
-import ast
 import os
 import re
 import shutil
@@ -15,24 +14,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import actorsim
 from actorsim import Generator, Network, Queue, Simulation, Sink, Tracer, exponential
 from actorsim.native import COMPILED
 
+CHECKOUT = Path(__file__).parents[2]
 STAGES = 10
 SIGNALS_PER_TIME = 0.8 * (2 * STAGES + 2)
 SEAM = "if self.taps is not None:"
-BUILD = """
-from Cython.Build import cythonize
-from setuptools import Extension, setup
-sources = ["actorsim/kernel/engine.py"]
-module = Extension("actorsim.kernel.engine", sources, extra_compile_args={FLAGS})
-modules = cythonize([module], compiler_directives={DIRECTIVES})
-setup(ext_modules=modules, packages=[], script_args=["build_ext", "--inplace", "--force"])
-"""
 COUNTED = """
 import os, runpy, subprocess, sys
 seconds = runpy.run_path(sys.argv[1])["seconds"]
@@ -89,25 +79,21 @@ def instructions(folder):
     return int(re.search(r"^summary: (\d+)", counts.read_text(), re.MULTILINE)[1])
 
 
-def build_script():
-    """Take the options from setup.py, so that the two kernels differ in the seam alone."""
-    statements = ast.parse((Path(__file__).parents[2] / "setup.py").read_text()).body
-    assignments = [each for each in statements if isinstance(each, ast.Assign)]
-    return BUILD.format(**{each.targets[0].id: ast.unparse(each.value) for each in assignments})
-
-
 def cost_when_off(folder):
     if not (COMPILED and shutil.which("valgrind")):
         return "not measured: it needs the compiled build and valgrind"
-    shutil.copytree(Path(actorsim.__file__).parent, folder / "actorsim")
+    for name in ("actorsim", "library", "tools"):
+        shutil.copytree(CHECKOUT / name, folder / name)
+    for name in ("setup.py", "pyproject.toml", "README.md"):
+        shutil.copy(CHECKOUT / name, folder)
     with_seam = instructions(folder)
     engine = folder / "actorsim/kernel/engine.py"
     source = engine.read_text()
     assert SEAM in source
     engine.write_text(source.replace(SEAM, "if False:"))
-    subprocess.run(
-        [sys.executable, "-c", build_script()], cwd=folder, check=True, capture_output=True
-    )
+    build = [sys.executable, "setup.py", "build_ext", "--inplace", "--force"]
+    environment = {**os.environ, "ACTORSIM_BUILD": "compiled"}
+    subprocess.run(build, cwd=folder, env=environment, check=True, capture_output=True)
     without = instructions(folder)
     return f"{with_seam / without - 1:+.2%}: {with_seam:,} instructions against {without:,}"
 
@@ -126,34 +112,32 @@ def main(signals, folder):
         "time window": {"start": 100, "end": 101},
     }
     seconds(1000, Tracer(small))  # pays for the imports
-    print("A filter that matches almost nothing (target: under 2x), best of 5")
+    print("A filter that matches almost nothing, best of 5")
     for name, options in filters.items():
         pairs = [(seconds(1e6, Tracer(small, **options)), seconds(1e6)) for _ in range(5)]
         print(f"  {name:16}{min(a for a, _ in pairs) / min(b for _, b in pairs):.2f}x", flush=True)
 
-    with ThreadPoolExecutor() as pool:
-        off = pool.submit(cost_when_off, folder / "build")
-        print("Writing (target: 80,000 signals a second)")
-        took = seconds(signals * 1.005, Tracer(path))
-        count = count_deliveries(path)
-        print(f"  {'.jsonl':16}{count / took:,.0f} a second, {path.stat().st_size / 1e6:.0f} MB")
-        seconds(3e5, Tracer(small))
-        took = seconds(3e5, Tracer(folder / "small.jsonl.gz"))
-        print(f"  {'.jsonl.gz':16}{count_deliveries(small) / took:,.0f} a second", flush=True)
+    print("Writing")
+    took = seconds(signals * 1.005, Tracer(path))
+    count = count_deliveries(path)
+    print(f"  {'.jsonl':16}{count / took:,.0f} a second, {path.stat().st_size / 1e6:.0f} MB")
+    seconds(3e5, Tracer(small))
+    took = seconds(3e5, Tracer(folder / "small.jsonl.gz"))
+    print(f"  {'.jsonl.gz':16}{count_deliveries(small) / took:,.0f} a second", flush=True)
 
-        print(f"Queries on {count:,} signals (target: under 200 MB)")
-        late = 0.9 * signals / SIGNALS_PER_TIME
-        for query in (
-            "--summary",
-            "--why last",
-            f"--customer {int(0.8 * late)}",
-            f"--from {late:.0f} --chart chart.html",
-        ):
-            command = [sys.executable, "-m", "actorsim", "trace", path, *query.split()]
-            output = subprocess.check_output([sys.executable, "-c", MEASURE, *command], cwd=folder)
-            peak, took = map(float, output.split())
-            print(f"  {query:36}{peak / 1e6:4.0f} MB {took:5.1f} s", flush=True)
-        print(f"Tracing off (target: under 2%)\n  {off.result()}")
+    print(f"Queries on {count:,} signals")
+    late = 0.9 * signals / SIGNALS_PER_TIME
+    for query in (
+        "--summary",
+        "--why last",
+        f"--customer {int(0.8 * late)}",
+        f"--from {late:.0f} --chart chart.html",
+    ):
+        command = [sys.executable, "-m", "actorsim", "trace", path, *query.split()]
+        output = subprocess.check_output([sys.executable, "-c", MEASURE, *command], cwd=folder)
+        peak, took = map(float, output.split())
+        print(f"  {query:36}{peak / 1e6:4.0f} MB {took:5.1f} s", flush=True)
+    print(f"Tracing off\n  {cost_when_off(folder / 'build')}")
 
 
 if __name__ == "__main__":

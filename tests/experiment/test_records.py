@@ -1,5 +1,6 @@
 import csv
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import attrs
 import pyarrow.parquet
@@ -7,14 +8,28 @@ import pytest
 from models import ROOT, network
 
 from actorsim import (
+    Acquire,
     Assign,
+    Batch,
+    Buffer,
+    Delay,
+    Fork,
+    Gate,
     Generator,
     InputError,
+    Join,
+    Machine,
+    Pool,
     Port,
     Process,
     Queue,
+    Release,
     Sequential,
     Sink,
+    Stock,
+    Take,
+    Unbatch,
+    load,
     on,
     run,
     sequence,
@@ -200,3 +215,68 @@ def test_the_command_takes_several_patterns_and_needs_a_file(tmp_path, capsys):
     assert main([*command, "--records", str(tmp_path / "v.csv")]) == 0
     with open(tmp_path / "v.csv", newline="") as file:
         assert {row["node"] for row in csv.DictReader(file)} == {"first", "second"}
+
+
+def test_every_built_in_type_at_which_time_passes_has_records():
+    net = network(
+        door=Generator(times=[0, 1], to="gate"),
+        gate=Gate(open=[[0, 0], [2, 1]], to="take"),
+        parts=Stock(initial=5),
+        take=Take(stock="parts", amount=1, to="get"),
+        carts=Pool(size=2),
+        get=Acquire(pool="carts", to="walk"),
+        walk=Delay(delay=3, to="drop"),
+        drop=Release(pool="carts", to="pack"),
+        pack=Batch(size=2, to="unpack"),
+        unpack=Unbatch(to="fork"),
+        fork=Fork(to=["slow", "join"]),
+        slow=Queue(service=4, to="join"),
+        join=Join(to="shelf"),
+        shelf=Buffer(to="lathe"),
+        lathe=Machine(service=6),
+    )
+    times = {}
+    for row in net.run(until=50, records=True, record_nodes="*").records:
+        times.setdefault(row["node"], []).append((row["arrived"], row["left"]))
+    assert times == {
+        "gate": [(0, 2), (1, 2)],
+        "take": [(2, 2), (2, 2)],
+        "get": [(2, 2), (2, 2)],
+        "walk": [(2, 5), (2, 5)],
+        "pack": [(5, 5), (5, 5)],
+        "slow": [(5, 9), (5, 13)],
+        "join": [(5, 9), (9, 9), (5, 13), (13, 13)],  # a row for each part
+        "shelf": [(9, 9), (13, 15)],
+        "lathe": [(9, 15), (15, 21)],
+    }
+    assert {row["node"] for row in net.run(until=50, records=True).records} == {
+        "slow",
+        "shelf",
+        "lathe",
+    }
+
+
+def test_the_server_is_its_number_or_the_pool_that_it_came_from():
+    net = network(
+        door=Generator(times=[0, 1, 2], to="desk"),
+        desk=Queue(servers=2, service=sequence([9, 2, 1]), to="call"),
+        a=Pool(size=1),
+        b=Pool(size=1),
+        call=Queue(needs=[{"a": 1}, {"b": 1}], service=3),
+    )
+    desk, call = (net.run(records=True, record_nodes=name).records for name in ("desk", "call"))
+    assert {row["customer"]: row["server"] for row in desk} == {1: 1, 2: 2, 3: 2}
+    assert {row["customer"]: row["server"] for row in call} == {2: "a", 3: "b", 1: "a"}
+
+
+@pytest.mark.parametrize("name", ["visits.csv", "visits.parquet"])
+def test_workers_give_the_same_records_and_recording_changes_no_figure(tmp_path, name):
+    scenario = load(ROOT / "scenarios" / "emergency_department.toml")
+    settings = {"until": 600, "warmup": 0, "replications": 3}
+    options = {**settings, "records": tmp_path / name, "record_nodes": "*"}
+    result = scenario.run(**options)
+    alone = (tmp_path / name).read_bytes()
+    with ThreadPoolExecutor(2) as workers:
+        scenario.run(**options, cluster=workers)
+    assert (tmp_path / name).read_bytes() == alone
+    assert result.to_json() == scenario.run(**settings).to_json()
