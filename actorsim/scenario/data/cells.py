@@ -1,5 +1,6 @@
 """Cells, rows and tables: what every reader of a data file gives."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -48,6 +49,7 @@ def tidy(cell: Cell) -> Cell:
     return cell.strip()
 
 
+@functools.lru_cache(256)
 def fold(name: str) -> str:
     """Reduce a header to what counts when it is looked for."""
     name = unicodedata.normalize("NFKC", name).casefold()

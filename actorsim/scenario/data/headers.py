@@ -1,5 +1,6 @@
 """Finding where a table begins and how its cells are parted: by its header, or without one."""
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -18,7 +19,7 @@ Heads = Mapping[str, list[Row]]
 """The first rows of a file, for each delimiter or sheet."""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Header:
     source: str
     """The delimiter or the sheet."""
@@ -35,9 +36,16 @@ class Header:
     def matches(self, name: Key) -> list[int]:
         if isinstance(name, int):
             return [name - 1] if name <= len(self.cells) else []
-        exact = [index for index, cell in enumerate(self.cells) if cell == name]
-        key = fold(name)
-        return exact or [i for i, cell in enumerate(self.cells) if cell and fold(cell) == key]
+        alike = self._places.get(fold(name), [])
+        return [index for index in alike if self.cells[index] == name] or alike
+
+    @functools.cached_property
+    def _places(self) -> dict[str, list[int]]:
+        places: dict[str, list[int]] = {}
+        for index, cell in enumerate(self.cells):
+            if cell:
+                places.setdefault(fold(cell), []).append(index)
+        return places
 
 
 def candidates(heads: Heads) -> list[Header]:
