@@ -64,7 +64,7 @@ patience = "exponential(mean=10)"
 """
 
 
-def _ciw_rows(network, seed, until, names, kinds=False):
+def ciw_rows(network, seed, until, names, kinds=False):
     ciw.seed(seed)
     simulation = ciw.Simulation(network)
     simulation.simulate_until_max_time(until)
@@ -84,7 +84,7 @@ def feedback(seed, until):
         number_of_servers=[3, 1],
         routing=[[0.0, 1.0], [0.2, 0.0]],
     )
-    return _ciw_rows(network, seed, until, ["mill", "check"])
+    return ciw_rows(network, seed, until, ["mill", "check"])
 
 
 def priorities(seed, until):
@@ -101,7 +101,7 @@ def priorities(seed, until):
         priority_classes={"urgent": 0, "routine": 1},
         number_of_servers=[2],
     )
-    return _ciw_rows(network, seed, until, ["doctors"], kinds=True)
+    return ciw_rows(network, seed, until, ["doctors"], kinds=True)
 
 
 def one_queue(seed, until, **settings):
@@ -111,7 +111,7 @@ def one_queue(seed, until, **settings):
         "service_distributions": [ciw.dists.Exponential(0.625)],
         "number_of_servers": [2],
     }
-    return _ciw_rows(ciw.create_network(**usual | settings), seed, until, ["desk"])
+    return ciw_rows(ciw.create_network(**usual | settings), seed, until, ["desk"])
 
 
 def calls(seed, until):

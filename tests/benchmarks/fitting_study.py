@@ -90,12 +90,10 @@ def recovery(folder, logs=10):
                 wait = result[f"{node}.wait.mean"].mean
                 errors["log"].append(abs(wait / found["mean_wait"] - 1))
                 errors["true model"].append(abs(wait / waits[f"{node}.wait.mean"].mean - 1))
-        print(
-            f"{name}, about {len(rows):,} rows: the structure is exact for {exact} of {logs} logs"
-        )
+        print(f"{name}, about {len(rows):,} rows: exact structure for {exact} of {logs} logs")
         for other, gaps in errors.items():
             print(
-                f"  mean waits are off the {other}'s by {np.mean(gaps):.1%} on average, and at most "
+                f"  mean waits are off the {other}'s by {np.mean(gaps):.1%} on average, at most "
                 f"{max(gaps):.1%}",
                 flush=True,
             )

@@ -161,3 +161,16 @@ def test_our_own_records_with_routes_by_kind_and_a_walk(scenario, tmp_path, keep
     assert result["lab.served[b]"].mean == pytest.approx(300, rel=0.15)
     # Waits of 0.45 and 1.9 or a little less, services, and the walk.
     assert result["exit.lifetime[a].mean"].mean == pytest.approx(5.7, rel=0.12)
+
+
+def test_fixed_route_that_returns_to_a_node_becomes_an_itinerary(model):
+    dists, routing = ciw.dists, ciw.routing.ProcessBased(lambda customer, simulation: [2, 1])
+    network = ciw.create_network(
+        arrival_distributions=[dists.Exponential(0.3), None],
+        service_distributions=[dists.Exponential(1), dists.Exponential(0.5)],
+        number_of_servers=[1, 1],
+        routing=routing,
+    )
+    fit, nodes = model(known_logs.ciw_rows(network, 1, 1500, ["saw", "drill"]))
+    assert list(nodes["route"].routes["*"]) == ["saw", "drill", "saw"]
+    assert fit.warnings == []

@@ -58,6 +58,8 @@ class Draft:
         self.names = scenario_names(log.nodes)
         self.entrances = list(self.names)
         """Where customers are sent who go to each node of the log."""
+        self.itinerary: str | None = None
+        """The node that sends everyone on their way, if each kind has a fixed route."""
         self.nodes: list[Node] = []
         self.warnings = list(log.warnings)
         self.unknowns: list[str] = []

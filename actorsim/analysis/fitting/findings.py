@@ -112,7 +112,7 @@ def shares(counts: Sequence[float]) -> list[str]:
     places = max(3, 1 - math.floor(math.log10(min(filter(None, counts)) / total)))
     parts = [round(count / total * 10**places) for count in counts]
     parts[parts.index(max(parts))] += 10**places - sum(parts)
-    return [f"{part / 10**places:.{places}f}".rstrip("0").rstrip(".") for part in parts]
+    return [f"{part / 10**places:.{places}f}".rstrip("0").removesuffix(".") for part in parts]
 
 
 def counted(count: SupportsInt, noun: str, plural: str = "") -> str:

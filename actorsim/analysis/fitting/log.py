@@ -1,6 +1,7 @@
 """From the columns of a file to a log of visits, with each faulty row counted and named."""
 
 import math
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -86,6 +87,9 @@ class Log:
 def _codes(cells: Sequence[Cell], *, marks_missing: bool) -> tuple[Ints, list[str]]:
     """Number the names in alphabetical order, so that the order of the rows does not matter."""
     texts = {cell: as_text(cell) for cell in set(cells)}
+    for cell, text in texts.items():
+        if not text.isascii() and text.isdecimal():  # such as full-width digits
+            texts[cell] = unicodedata.normalize("NFKC", text)
     names = sorted({t for t in texts.values() if t and not (marks_missing and is_empty(t))})
     places = {name: place for place, name in enumerate(names)}
     codes = {cell: places.get(text, -1) for cell, text in texts.items()}
@@ -132,6 +136,12 @@ class RowChecker:
         visits, nodes = self._number_nodes(visits)
         visits, kinds = self._number_kinds(visits)
         self._doubt_names(nodes, "nodes")
+        rare = np.flatnonzero(np.bincount(visits.node) < min(5, len(visits) / 50))
+        if lines := sorted(visits.row[np.isin(visits.node, rare)].tolist()):
+            names = listed([quoted(nodes[code]) for code in rare])
+            self.warnings.append(
+                f"Few rows name {names}, perhaps by mistake: {lines_named(lines)}."
+            )
         self._doubt_names(kinds, "kinds")
         step = common_step(np.r_[visits.arrived[:50_000], visits.finished[:50_000]])
         clock = Clock(times.time_unit, times.origin)
@@ -209,7 +219,7 @@ class RowChecker:
         order = np.lexsort(keys)
         again = np.zeros(len(order), dtype=bool)
         again[order[1:]] = np.all([np.diff(key[order]) == 0 for key in keys], axis=0)
-        self._note("duplicate", again, "that duplicate another, left out")
+        self._note("duplicate", again, "left out for being a duplicate")
         self._keep(~again)
 
     def _checked(self, has_arrivals: bool) -> Visits:
@@ -238,7 +248,7 @@ class RowChecker:
         missing = (outcome == SERVED) & np.isnan(started + finished)
         missing = (missing | (np.isnan(arrived) & has_arrivals)) & ~backwards
         counts = "used for routes and arrivals only"
-        self._note("ends_before_start", backwards, f"that end before they start, {counts}")
+        self._note("ends_before_start", backwards, f"ending before the start, {counts}")
         self._note("missing_time", missing, f"with a missing or unreadable time, {counts}")
         outcome = np.where(backwards | missing, UNKNOWN, outcome)
         begun = np.where(np.isnan(started), finished, started)
@@ -271,7 +281,7 @@ class RowChecker:
         names = [self.names["node"][code] for code in codes[order]]
         early = ~visits.first & (np.fmax(visits.arrived, visits.started) < np.roll(visits.left, 1))
         self.columns = {"row": visits.row}
-        self._note("overlap", early, "that start before the customer's previous visit has ended")
+        self._note("overlap", early, "starting before the customer's previous visit has ended")
         return attrs.evolve(visits, node=np.argsort(order)[node]), names
 
     def _number_kinds(self, visits: Visits) -> tuple[Visits, list[str]]:

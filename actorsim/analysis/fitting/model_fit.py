@@ -123,8 +123,8 @@ def fit_model(
         not calendar.cycle and calendar.profile(entries.arrived).varies()
     ):
         calendar = attrs.evolve(calendar, opens=float(calendar.profile(entries.arrived).edges[0]))
-    timed = add_sources(draft, entries, calendar, rankings.pop() if len(rankings) == 1 else ())
     routes = Routes(draft)
+    timed = add_sources(draft, entries, calendar, rankings.pop() if len(rankings) == 1 else ())
     for code, here in enumerate(at_nodes):
         if progress:
             progress("steps of fitting", len(at_nodes) + code, 2 * len(at_nodes))
@@ -136,7 +136,7 @@ def fit_model(
         routes.connect(
             add_station(draft, draft.names[code], here, staffings[code], orders[code]), code
         )
-    draft.add(draft.exit, "Sink")
+    routes.finish()
     _note_limits(draft)
     text = _scenario(draft, calendar, timed or bool(shifts), shifts)
     nodes = dict(zip(draft.names, map(_summary, at_nodes, staffings, orders), strict=True))
@@ -157,14 +157,14 @@ def _entries(draft: Draft) -> Visits:
         entries.node, visits.node[~visits.first & (visits.node != np.roll(visits.node, 1))]
     )
     real = np.isin(entries.node, entries.node[late]) | ~fed
-    if not late.any():
+    if not late.any() or not np.ptp(entries.arrived[real]):
         raise InputError(
             f"{draft.log.name}: too few customers arrive at different times to give a rate"
         )
     if not real.all():
         draft.warnings.append(
-            f"{counted(np.count_nonzero(~real), 'customer')} seem to have been on their way when "
-            "the log began, and don't count as arrivals."
+            f"{counted(np.count_nonzero(~real), 'customer')} left out of the arrivals, for seeming "
+            "to be on the way already when the log began."
         )
     return entries[real]
 
@@ -232,7 +232,7 @@ def _scenario(draft: Draft, calendar: Calendar, timed: bool, shifts: list[Staffi
         run += [f"warmup = {number(calendar.opens, 12)}"] * bool(calendar.opens)
         until = coverage.end
     elif lap := max(filter(None, cycles), default=0):
-        until = max(1, round(covered / lap)) * lap
+        until = max(1, math.ceil(covered / lap - 0.1)) * lap
     else:
         until = covered
     run.append(f"until = {number(until, 4 if until == covered else 7)}  # as long as the log")

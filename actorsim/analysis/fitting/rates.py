@@ -24,6 +24,8 @@ class Coverage:
 
     start: float
     end: float
+    headway: float
+    """The usual time between arrivals."""
     gaps: Floats = attrs.Factory(lambda: np.empty(0))
     """The starts of the days without data."""
     day: float = 0.0
@@ -53,9 +55,10 @@ class Coverage:
 def coverage_of(times: Floats, clock: Clock, cycle: float | None = None) -> Coverage:
     """Find the days without data: empty ones, if the same day of other weeks is far from empty."""
     start, end = float(times.min()), float(times.max())
+    headway = float(np.median(np.diff(np.unique(times)))) / math.log(2) if end > start else 0.0
     day = clock.day if clock.day and (clock.origin or not cycle or cycle >= clock.day) else cycle
     if not day or not 2 < (end - start) / day < 1e6:
-        return Coverage(start, end)
+        return Coverage(start, end, headway)
     days = np.floor(times / day).astype(int)
     counts = np.bincount(days - days.min())
     weekdays = (np.arange(len(counts)) + days.min()) % (7 if day == clock.day else 1)
@@ -67,7 +70,7 @@ def coverage_of(times: Floats, clock: Clock, cycle: float | None = None) -> Cove
             others = counts[counts > 0]  # One empty day is no sign of a weekly closing day.
         if len(others) and np.median(others) > _SURELY_SOME:
             missing |= alike & (counts == 0)
-    return Coverage(start, end, (np.flatnonzero(missing) + days.min()) * day, day)
+    return Coverage(start, end, headway, (np.flatnonzero(missing) + days.min()) * day, day)
 
 
 @attrs.frozen(eq=False)
@@ -164,7 +167,7 @@ def profile_of(times: Floats, coverage: Coverage, period: float, cycle: float | 
     """Count rising `times` by period."""
     edges, laps = edges_of(coverage, period, cycle)
     # The log began before its first arrival: at the period's start, if that is not long before.
-    slack = 3 * float(np.median(np.diff(np.unique(times)))) / math.log(2) if np.ptp(times) else 0
+    slack = 3 * coverage.headway
     bounds = laps[:, None] + edges
     earlier = bounds[bounds <= coverage.start].max(initial=-np.inf)
     later = bounds[bounds > coverage.end].min(initial=np.inf)

@@ -1,12 +1,14 @@
 """Where customers go from each node, and how long the way takes."""
 
+from collections import Counter, defaultdict
+
 import numpy as np
 
 from actorsim.analysis.fitting.doubts import cross_table, depends
 from actorsim.analysis.fitting.draft import Draft, Node
 from actorsim.analysis.fitting.findings import counted, listed, shares
 from actorsim.analysis.fitting.sample import Ints, Mask
-from actorsim.analysis.fitting.toml_text import array, key, node_name, string
+from actorsim.analysis.fitting.toml_text import array, key, string
 from actorsim.analysis.fitting.visits import REJECTED, RENEGED, SERVED, UNKNOWN
 
 _PORTS = {SERVED: "to", RENEGED: "reneged", REJECTED: "rejected"}
@@ -24,12 +26,50 @@ class Routes:
         self._settled = np.fmax(visits.left, visits.arrived) <= draft.log.end - visits.margin()
         self._ended = np.where(visits.outcome == UNKNOWN, SERVED, visits.outcome)
         self._usable = (visits.outcome != UNKNOWN) | ~visits.last
+        self._fixed = self._fixed_routes()
+        if self._fixed:
+            draft.itinerary = draft.new_name("route")
+
+    def _fixed_routes(self) -> dict[int, tuple[tuple[int, ...], int]]:
+        """Return each kind's one route and its customers, if Routers could not follow them."""
+        visits = self._visits
+        lost = np.isin(visits.outcome, (RENEGED, REJECTED))
+        if np.any(lost & ~visits.last) or np.sum(self._travel > 0) > 0.05 * len(visits):
+            return {}
+        firsts, lasts = np.flatnonzero(visits.first), np.flatnonzero(visits.last)
+        began = visits.arrived[firsts] > visits.arrived.min() + visits.margin()
+        whole = np.flatnonzero(began & self._settled[lasts] & visits.served[lasts])
+        seen: dict[int, Counter[tuple[int, ...]]] = defaultdict(Counter)
+        for customer in whole[:: len(whole) // 50_000 + 1]:
+            stops = visits.node[firsts[customer] : lasts[customer] + 1]
+            seen[int(visits.kind[firsts[customer]])][tuple(stops.tolist())] += 1
+        usual = {kind: routes.most_common(1)[0] for kind, routes in sorted(seen.items())}
+        fixed = all(count >= 0.98 * seen[kind].total() for kind, (_, count) in usual.items())
+        returns = any(len(set(stops)) < len(stops) for stops, _ in usual.values())
+        return (
+            usual if fixed and returns and len(usual) == max(1, len(self._draft.log.kinds)) else {}
+        )
+
+    def finish(self) -> None:
+        """Add the nodes that follow all Queues."""
+        draft = self._draft
+        if draft.itinerary:
+            node = draft.add(draft.itinerary, "Itinerary")
+            for kind, (stops, count) in self._fixed.items():
+                name = key(draft.log.kinds[kind] if draft.log.kinds else "*")
+                route = array(string(draft.entrances[stop]) for stop in stops)
+                node.set(f"routes.{name}", route, f"{counted(count, 'customer')} went this way.")
+            node.set("to", string(draft.exit))
+        draft.add(draft.exit, "Sink")
 
     def connect(self, node: Node, code: int) -> None:
         """Wire a Queue's ports, and add the Routers and Delays that follow it."""
+        if self._draft.itinerary:
+            node.set("to", string(self._draft.itinerary))
+            return
         for outcome, port in _PORTS.items():
             all_here = (self._visits.node == code) & (self._ended == outcome) & self._usable
-            here = all_here & self._settled if np.any(all_here & self._settled) else all_here
+            here = all_here & self._settled if np.sum(all_here & self._settled) > 10 else all_here
             ways = np.unique(self._next[here]).tolist() or [self._out]
             if outcome != SERVED and ways == [self._out]:
                 continue
@@ -79,14 +119,9 @@ class Routes:
             rows = {kinds[code]: row for code, row in enumerate(table) if row.any()}
             if len(rows) < len(kinds):
                 rows["*"] = table.sum(axis=0)
+            router.set("to", array(map(string, targets)))
             for name, row in rows.items():
-                target = targets[row.argmax()]
-                if np.count_nonzero(row) > 1:
-                    target = self._draft.new_name(node_name(f"{router.name}_{name}"))
-                    own = self._draft.add(target, "Router")
-                    own.set("to", array(string(t) for t, n in zip(targets, row, strict=True) if n))
-                    own.set("probabilities", array(shares(row[row > 0].tolist())))
-                router.set(f"to.{key(name)}", string(target), evidence(row))
+                router.set(f"probabilities.{key(name)}", array(shares(row.tolist())), evidence(row))
         previous = self._previous[here]
         groups = [kind == code for code in np.unique(kind)] if by_kind else [kind >= 0]
         if any(depends(cross_table(previous[group], way[group])) for group in groups):

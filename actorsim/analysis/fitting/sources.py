@@ -60,7 +60,7 @@ def add_sources(
             node = draft.add(draft.new_name(name), "Generator")
             timed |= _arrivals(draft, node, part, calendar)
             _kinds(node, part, log.kinds, priorities)
-            node.set("to", string(draft.entrances[door]))
+            node.set("to", string(draft.itinerary or draft.entrances[door]))
     return timed
 
 

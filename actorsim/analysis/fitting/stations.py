@@ -98,7 +98,8 @@ def _servers(draft: Draft, node: Node, visits: Visits, staffing: Staffing) -> in
     node.set(
         "shifts",
         commented_rows(rows),
-        "[from, servers], by how many were in service when customers had to wait.",
+        "[from, servers], by how many were in service when customers had to wait. Hours without "
+        "customers tell nothing, and take the number of the hours next to them.",
     )
     if staffing.cycle:
         node.set("cycle", number(staffing.cycle, 12))

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from actorsim.errors import InputError
 from actorsim.scenario.data.cells import Cell, Table, as_text, is_empty
-from actorsim.scenario.data.conversion import Parsed, check_alike, likely_misread, parse
+from actorsim.scenario.data.conversion import Parsed, check_alike, likely_misread, parse, plain_text
 from actorsim.scenario.data.conversion import read_numbers as read_each_number
 from actorsim.scenario.data.digits import COUNTS, likely_format
 from actorsim.scenario.data.durations import DAY, read_duration, seconds_in
-from actorsim.scenario.data.numerals import decimal_mark, read_number
+from actorsim.scenario.data.numerals import decimal_mark, is_number
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.data.timestamps import find_zone, read_start, resolve
 from actorsim.scenario.messages import quoted
@@ -74,11 +74,20 @@ def read_times(
     arrays = _read_plain(columns, table, options, pulse)
     first, last = np.nanmin(np.concatenate(arrays)), np.nanmax(np.concatenate(arrays))
     pattern = likely_format(first, last) or ""
-    if pattern.startswith("unix") and options.unit in (None, COUNTS[pattern].unit):
+    count = COUNTS.get(pattern)
+    # Day numbers are of a size that other times may have too, so they need more to go by.
+    sure = pattern != "spreadsheet" or (last < 1.05 * first and (first % 1 or last % 1))
+    if (
+        count
+        and sure
+        and options.unit in (None, count.unit)
+        and not isinstance(options.start, float | int)
+    ):
         numbers = [["" if math.isnan(x) else x for x in array.tolist()] for array in arrays]
         times = _read_spelled(numbers, table, attrs.evolve(options, format=pattern), pulse)
         note = (
-            "The times were read as Unix times, in UTC unless timezone= says where they are from."
+            f"The times were read as {count.called}. Confirm that with format={pattern!r}, or name "
+            "their unit with unit=."
         )
         return attrs.evolve(times, used=times.used | {"unit"}, warnings=(*times.warnings, note))
     doubt = likely_misread(parsed.numbers.values(), [first, last], options)
@@ -116,11 +125,11 @@ def _read_plain(
     pulse: Callable[[int], object],
 ) -> list[Floats]:
     marked = (
-        (_Row(row), cell)
+        (_Row(row), text)
         for column in columns
         for row, cell in zip(table.rows, column, strict=True)
         if isinstance(cell, str) and ("." in cell or "," in cell)
-        if read_number(cell, ".") is not None or read_number(cell, ",") is not None
+        if is_number(text := plain_text(cell))
     )
     mark = options.decimal or decimal_mark(dict(itertools.islice(marked, 20 * _SAMPLE)), table)
     simple = re.compile(rf"[0-9]{{1,20}}(?:[{mark}][0-9]*)?").fullmatch

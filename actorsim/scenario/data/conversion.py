@@ -82,7 +82,7 @@ def parse(cells: Mapping[int, Cell], table: Table, options: Options, amounts: bo
         return _parse_by_format(cells, table, options)
     parsed = Parsed(of_day=all(":" in as_text(cell) for cell in cells.values()))
     for row, cell in cells.items():
-        text = _plain(cell) if isinstance(cell, str) else None
+        text = plain_text(cell) if isinstance(cell, str) else None
         try:
             if text is None or is_number(text):
                 parsed.numbers[row] = cell if text is None else text
@@ -94,7 +94,7 @@ def parse(cells: Mapping[int, Cell], table: Table, options: Options, amounts: bo
                     parsed.used.add("clock")
             else:
                 advice = ". The option format= reads other spellings of a timestamp."
-                advice *= len(re.findall(r"\d+", text)) > 1
+                advice *= len(re.findall(r"\d+", text)) > 2
                 raise InputError(
                     f"{quoted(cell)} is not a number, a duration or a timestamp{advice}"
                 )
@@ -150,7 +150,7 @@ def _parse_by_format(cells: Mapping[int, Cell], table: Table, options: Options) 
     parsed = Parsed(of_day=True, used={"format"})
     if count := COUNTS.get(pattern):
         zone = (find_zone(options.timezone) or UTC) if count.unit != "days" else None
-        plain = {row: _plain(c) if isinstance(c, str) else c for row, c in cells.items()}
+        plain = {row: plain_text(c) if isinstance(c, str) else c for row, c in cells.items()}
         for row, number in read_numbers(plain, table, options).items():
             with located(f"row {row}:"):
                 moment = count.moment(number)
@@ -168,7 +168,7 @@ def _parse_by_format(cells: Mapping[int, Cell], table: Table, options: Options) 
         for part in pattern.split()
     ]
     for row, cell in cells.items():
-        text = _plain(as_text(cell))
+        text = plain_text(as_text(cell))
         if len(parts := text.split()) == len(widths):
             text = " ".join(map(str.zfill, parts, widths))
         try:
@@ -270,7 +270,7 @@ def likely_misread(
     return None
 
 
-def _plain(text: str) -> str:
+def plain_text(text: str) -> str:
     if len(text) > _LONGEST_CELL:
         return ""
     if not text.isascii():

@@ -11,7 +11,7 @@ import attrs
 
 from actorsim.errors import InputError
 from actorsim.files import StrPath
-from actorsim.scenario.data.cells import Key, as_text
+from actorsim.scenario.data.cells import Key, as_text, is_empty
 from actorsim.scenario.data.columns import as_path
 from actorsim.scenario.data.durations import DAY, read_duration, read_span, seconds_in
 from actorsim.scenario.data.options import Options
@@ -98,6 +98,11 @@ def _days(name: Name | None) -> list[Key | None]:
 
 def _values(sheet: Sheet, column: Key | None, options: Options) -> list[float]:
     own = Options(time_unit="seconds", decimal=options.decimal, missing=options.missing)
+    for row, cell in sheet.cells[keys_of(column)[0]].items():
+        if is_empty(cell) and options.missing is None:
+            raise InputError(
+                f"{sheet.place(column)} row {row} has no value. Fill it in, or add missing=0."
+            )
     converted = sheet.numbers(column, own, amounts=True)
     if converted.has_unit:
         raise InputError(f"{sheet.place(column)} has times, where rates or servers are due")

@@ -105,7 +105,7 @@ class DataFile:
         if first is None or cells == header.cells:
             return False
         if isinstance(first, str):
-            alone = first.startswith("# ") and sum(cell != "" for cell in cells) == 1
+            alone = first.startswith(("# ", "```")) and sum(cell != "" for cell in cells) == 1
             if alone or (first.startswith("# ") and not first[2:3].isdigit()):
                 return False
             if _TOTAL.fullmatch(first):
