@@ -1,7 +1,7 @@
 """The reasons why a point's intervals may miss more often than they should."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from actorsim.text import format_number, some
 # The limits come from the study in tests/benchmarks/interval_coverage.py.
 _MEMORIES = 20  # a replication shorter than so many is skewed
 _MEMORIES_IN_ALL = 600  # and so many in all make up for it
+_FEW_MEMORIES = 250
 _BIAS = 0.25  # of the half-width; it lowers the coverage by 3 points
 _TWIN = 0.5
 _LONG_TAIL = 0.015
@@ -86,7 +87,10 @@ def _short_runs(point: Point, nodes: list[str], trends: Mapping[str, Array]) -> 
         if not time:
             continue
         length = point[f"{level}.mean"]
-        if span < _MEMORIES * time and span * point.replications < _MEMORIES_IN_ALL * time:
+        in_all = span * point.replications / time
+        if (span < _MEMORIES * time and in_all < _MEMORIES_IN_ALL) or (
+            in_all < _FEW_MEMORIES and _agree_by_luck(length.values, trends.get(level))
+        ):
             short[node] = time
         elif start_bias(time, point.warmup, span) * length.mean > _BIAS * length.half_width:
             early[node] = time
@@ -103,6 +107,14 @@ def _short_runs(point: Point, nodes: list[str], trends: Mapping[str, Array]) -> 
             f"still lowers the figures. Try --warmup {_rounded(10 * max(early.values()))}, and a "
             "run that is longer by as much."
         )
+
+
+def _agree_by_luck(means: Sequence[float], slices: Array | None) -> bool:
+    """Tell whether replications differ by much less than their own slices of time let expect."""
+    if slices is None or len(slices) < 2:
+        return False
+    least = slices.var(axis=0, ddof=1).mean() / slices.shape[1]  # if slices were independent
+    return bool(np.var(means, ddof=1) < least / 2)
 
 
 def _span(point: Point, node: str) -> float:
