@@ -73,6 +73,8 @@ class Design:
             return False
         if template is None:
             return elsewhere or "[" in rest
+        if parts.period and parts.beside(parts.figure).removesuffix(parts.period) in first.debuts:
+            return self.settings.until is None or self.settings.customers is not None
         return "[" in rest or ".share[" in name or not is_shipped(type(template))
 
     def _unknown(self, name: str, asked: str, known: list[str]) -> InputError:

@@ -4,7 +4,7 @@ import gc
 import io
 import time
 from collections.abc import Callable, Sequence
-from typing import TextIO
+from typing import Any, TextIO
 
 import attrs
 
@@ -16,6 +16,7 @@ from actorsim.experiment.settings import Settings
 from actorsim.experiment.slices import Grid, SlicedRun
 from actorsim.kernel import Observer
 from actorsim.network import Blueprint, Simulation
+from actorsim.stats.table import Table
 from actorsim.text import format_time
 
 SLICES_OF_A_BATCH = 8
@@ -23,6 +24,7 @@ _PILOT_SLICES = 250
 _SERIES_SLICES = 200
 _TREND_SLICES = 10
 _MOST_LEVELS = 200
+_MOST_SAMPLED = 200
 
 
 @attrs.frozen(eq=False)
@@ -68,7 +70,8 @@ def execute(
     began = time.perf_counter()
     settings = task.settings
     until, drain, customers = settings.until, settings.drain, settings.customers
-    rows = Rows(numbers.start)
+    rows = Rows(numbers.start, task.enquiry.questions)
+    sampled = numbers.stop if settings.pooled else min(_MOST_SAMPLED, 2000 // _size(task))
     watched = 0 if until is None or customers else max(1, min(5, 2000 // _size(task)))
     plain_after = numbers.stop if task.pilot else max(watched, task.detailed)
     failure: BaseException | None = None
@@ -83,16 +86,19 @@ def execute(
             file = records or (text := io.StringIO(newline=""))
             writer = task.record_writer(file, number)
             watching = [*observers, writer]
-        simulation = _simulation(task, number, watching)
+        simulation = _simulation(task, number, watching, rows.table)
         simulation.on_pulse = on_pulse
+        samples: dict[str, Any] | None = {} if number <= sampled else None
+        rows.table.samples = samples
         if number > plain_after:
             simulation.complete(until, drain, customers)
-            rows.add(simulation.metrics())
-            if simulation.warnings:
-                rows.extras[number] = Extras(tuple(simulation.warnings))
+            simulation.write_row()
+            if simulation.warnings or samples:
+                rows.extras[number] = Extras(tuple(simulation.warnings), samples=samples or {})
         elif task.pilot:
             rows.extras[number] = Extras(series=_course(simulation, settings, _PILOT_SLICES))
-            rows.add({})
+            rows.table.begin_row()
+            rows.table.end_row(True)
         else:
             rows.extras[number] = _watch(task, simulation, number, number <= watched, rows)
         rows.fingerprints.append(simulation.fingerprint)
@@ -122,7 +128,9 @@ def _size(task: Task) -> int:
     return max(1, len(task.blueprint.nodes))
 
 
-def _simulation(task: Task, number: int, observers: Sequence[Observer]) -> Simulation:
+def _simulation(
+    task: Task, number: int, observers: Sequence[Observer], table: Table | None = None
+) -> Simulation:
     settings = task.settings
     return Simulation(
         task.blueprint,
@@ -132,6 +140,7 @@ def _simulation(task: Task, number: int, observers: Sequence[Observer]) -> Simul
         scheduler=settings.scheduler,
         resolution=settings.resolution,
         observers=observers,
+        table=table,
     )
 
 
@@ -157,10 +166,10 @@ def _watch(task: Task, simulation: Simulation, number: int, trending: bool, rows
         sliced = SlicedRun(simulation, settings.resolution, trend, series)
         sliced.pass_warmup(warmup)
         if batches and trend:
-            _all_but_the_last_batch(simulation, sliced, trend, rows)
+            _all_but_the_last_batch(simulation, sliced, trend)
         sliced.advance(until)
     simulation.complete(until, settings.drain, settings.customers)
-    rows.add(simulation.metrics())
+    simulation.write_row()
     course = series.course() if series else None
     if batches and trend and trend.course() is None:
         raise _stopped_early(simulation)
@@ -174,6 +183,7 @@ def _watch(task: Task, simulation: Simulation, number: int, trending: bool, rows
         trend.course() if trend else None,
         course,
         {name: histograms[name] for name in sorted(histograms, key=_is_minor)[:_MOST_LEVELS]},
+        rows.table.samples or {},
     )
 
 
@@ -181,13 +191,11 @@ def _is_minor(tally: str) -> bool:
     return tally.endswith(("]", ".blocked", ".busy_period"))
 
 
-def _all_but_the_last_batch(
-    simulation: Simulation, sliced: SlicedRun, grid: Grid, rows: Rows
-) -> None:
+def _all_but_the_last_batch(simulation: Simulation, sliced: SlicedRun, grid: Grid) -> None:
     for end in grid.times[SLICES_OF_A_BATCH:-1:SLICES_OF_A_BATCH]:
         if not sliced.advance(end):
             raise _stopped_early(simulation)
-        rows.add(simulation.metrics())
+        simulation.write_row()
         sliced.carry()
         simulation.reset_statistics()
 

@@ -3,49 +3,42 @@
 from functools import lru_cache
 from typing import Any
 
-from actorsim.errors import SimulationError
 from actorsim.model.annotations import fields_of
 from actorsim.model.declarations import shipped_base
 from actorsim.nodes.internals import values_of
 from actorsim.parts.world import World
 from actorsim.stats.level import Gauge, Level
+from actorsim.stats.questions import HIDDEN
+from actorsim.stats.table import COUNTED, Table, named_twice
 from actorsim.stats.tally import Tally
 
 Figures = dict[str, float]
+Frozen = dict[str, tuple[Any, Any]]
+"""Each node's time averages, once their period has ended."""
 
 
-def metrics(world: World, frozen: dict[str, tuple[Figures, Figures]] | None) -> Figures:
-    """Return all figures. `frozen` has the time averages, if their period has ended."""
-    found: Figures = {}
+def report(world: World, table: Table, frozen: Frozen | None) -> None:
+    """Write all figures into a table's row, or into its notes."""
     for node in world.nodes:
-        prefix = node.name + "."
-        built_in, custom = _averages(node) if frozen is None else frozen.get(node.name, ({}, {}))
-        node.report_totals(prefix, found)
-        found |= built_in
-        if node.custom is not None:
-            own: Figures = {}
-            node.custom.report_totals(prefix, own)
-            for name in [*own.keys() & custom, *filter(found.__contains__, [*own, *custom])]:
-                raise SimulationError(
-                    f'"{name}" is the name of two figures. Record, track or count under another.'
-                )
-            found |= own
-            found |= custom
+        node.report(table, None if frozen is None else frozen[node.name])
+
+
+def metrics(world: World, table: Table, frozen: Frozen | None) -> Figures:
+    """Return all figures by name."""
+    notes: list[tuple[int, float, int]] = []
+    table.notes = notes
+    try:
+        report(world, table, frozen)
+    finally:
+        table.notes = None
+    found: Figures = {}
+    for place, value, sort in notes:
+        name = table.names[place]
+        if not name.endswith(HIDDEN):
+            if name in found:
+                raise named_twice(name)
+            found[name] = round(value) if sort == COUNTED else float(value)
     return found
-
-
-def all_averages(world: World) -> dict[str, tuple[Figures, Figures]]:
-    """Return each node's time averages as they are now: its type's, and those that it tracks."""
-    return {node.name: _averages(node) for node in world.nodes}
-
-
-def _averages(node: Any) -> tuple[Figures, Figures]:
-    built_in: Figures = {}
-    custom: Figures = {}
-    node.report_averages(node.name + ".", node.kernel.now, built_in)
-    if node.custom is not None:
-        node.custom.report_averages(node.name + ".", node.kernel.now, custom)
-    return built_in, custom
 
 
 def areas(world: World) -> Figures:

@@ -15,12 +15,17 @@ from actorsim.network.blueprint import Blueprint
 from actorsim.network.copying import copy_simulation
 from actorsim.network.ending import Watchdog, final_checks
 from actorsim.network.garbage import PausedCollector
+from actorsim.network.keeping import Keeper
 from actorsim.network.network import Network
 from actorsim.network.rounding import check_resolution, lost_ties
 from actorsim.network.standstill import check_standstill
 from actorsim.network.wiring import check_ends
 from actorsim.nodes.internals import is_built_in
 from actorsim.parts.world import World
+from actorsim.stats.questions import Questions
+from actorsim.stats.table import Table
+
+_NO_QUESTIONS = Questions()
 
 
 class Simulation:
@@ -37,6 +42,7 @@ class Simulation:
         resolution: float = 1e-9,
         observers: Sequence[Observer] = (),
         limits: Limits | None = None,
+        table: Table | None = None,  # an experiment's, which says what else is to be kept
     ) -> None:
         if not (limits is None or isinstance(limits, Limits)):
             raise InputError(f"limits must be a Limits object, not {limits!r:.60}")
@@ -57,7 +63,9 @@ class Simulation:
         self._world = world = World(kernel, self.seed, self.replication)
         self._warmup: float | None = kernel.round(_time("warmup", warmup)) or None
         self._goal = -1
-        self._averages: Any = None  # the time averages, once the run drains
+        self._table = Table(_NO_QUESTIONS) if table is None else table
+        self._keeper: Keeper | None = None
+        self._averages: readings.Frozen | None = None  # once the run drains
         self._finished = False
         world.may_deadlock = blueprint.may_deadlock
         world.visit_observers = [each for each in observers if overrides(each, "visited")] or None
@@ -70,6 +78,8 @@ class Simulation:
             world.nodes.extend(nodes)
             for node in nodes:
                 node.connect()
+            if self._table.questions.asked or self._table.questions.periods:
+                self._keeper = Keeper(world, self._table)
             for observer in observers:
                 observer.began(self)
             for node in nodes:
@@ -202,9 +212,17 @@ class Simulation:
 
     def metrics(self) -> dict[str, float]:
         """Return every figure so far, by name. One with no observations is NaN."""
-        figures = readings.metrics(self._world, self._averages)
+        figures = readings.metrics(self._world, self._table, self._averages)
         unmeasured = self._finished and self._warmup is not None
         return dict.fromkeys(figures, math.nan) if unmeasured else figures
+
+    def write_row(self) -> None:
+        """Add the figures so far to the experiment's table."""
+        self._table.begin_row()
+        readings.report(self._world, self._table, self._averages)
+        if self._keeper is not None:
+            self._keeper.report()
+        self._table.end_row(not self._finished or self._warmup is None)
 
     def areas(self) -> dict[str, float]:
         """Return the integral of every level over time, since the statistics began."""
@@ -220,6 +238,8 @@ class Simulation:
         self._world.left = 0
         for node in self._world.nodes:
             node.reset(self.now)
+        if self._keeper is not None:
+            self._keeper.reset(self.now)
 
     def copy(self, observers: Sequence[Observer] = ()) -> "Simulation":
         """Return an independent copy, which goes on exactly like this one unless it is changed."""
@@ -257,10 +277,20 @@ class Simulation:
     def _advance(self, end: float, open_ended: bool) -> None:
         kernel = self._kernel
         if self._warmup is not None and self._warmup <= end:
-            kernel.advance(_before(self._warmup), open_ended, False)
+            self._deliver(_before(self._warmup), open_ended)
             if kernel.stopped or (open_ended and not kernel.has_work()):
                 return
             self._end_warmup()
+        self._deliver(end, open_ended)
+
+    def _deliver(self, end: float, open_ended: bool) -> None:
+        """Deliver the signals up to and at a time, with a stop at each border between periods."""
+        kernel, keeper = self._kernel, self._keeper
+        while keeper is not None and keeper.border <= end and keeper.border < math.inf:
+            kernel.advance(_before(keeper.border), open_ended, False)
+            if kernel.stopped or (open_ended and not kernel.has_work()):
+                return
+            keeper.pass_border()
         kernel.advance(end, open_ended, False)
 
     def _end_warmup(self) -> None:
@@ -272,7 +302,9 @@ class Simulation:
 
     def _drain(self) -> None:
         world = self._world
-        self._averages = readings.all_averages(world)
+        self._averages = {node.name: node.freeze(self._table) for node in world.nodes}
+        if self._keeper is not None:
+            self._keeper.stop_timing()
         world.draining = True
         for node in world.nodes:
             node.close()
@@ -280,7 +312,7 @@ class Simulation:
             self._kernel.warn('"drain" waits for customers, but none was made (new_customer)')
         if world.inside:
             with Watchdog(world, self._blueprint, active=True):
-                self._kernel.advance(math.inf, True, False)
+                self._deliver(math.inf, True)
 
 
 def _before(time: float) -> float:

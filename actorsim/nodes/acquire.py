@@ -28,6 +28,7 @@ from actorsim.parts.visit import Visit
 from actorsim.stats import ledger
 from actorsim.stats.ledger import rate
 from actorsim.stats.level import Level
+from actorsim.stats.table import COUNTED, MEASURED, Columns
 from actorsim.stats.tally import Tally
 
 
@@ -134,6 +135,8 @@ class AcquireNode(Node):
     def arrive(self, signal: Signal) -> None:
         visit = self.open_visit(self.customer_of(signal))
         self.arrived.value += 1
+        if self.questions is not None:
+            self.questions.arrive(visit)
         self.in_system.shift(self.kernel.now, 1)
         patience = math.inf if self.patience is None else self.patience.duration(visit.customer)
         if patience < math.inf:
@@ -203,6 +206,11 @@ class AcquireNode(Node):
         self.wait.add(self.kernel.now - visit.arrived)
         if visit.kind is not None:
             self.ledger.tally(f"wait[{visit.kind}]").add(self.kernel.now - visit.arrived)
+        if self.questions is not None:
+            visit.finished = self.kernel.now
+            visit.waited = self.kernel.now - visit.arrived
+            self.questions.start(visit, self.kernel.now)
+            self.questions.serve(visit, self.kernel.now)
         self.close_waiting_visit(visit)
         self.hand_over(self.to, visit.customer)
 
@@ -220,6 +228,8 @@ class AcquireNode(Node):
         self.in_system.shift(self.kernel.now, -1)
         self.gave_up.value += 1
         self.reneged_wait.add(visit.waited)
+        if self.questions is not None:
+            self.questions.lose(visit, self.kernel.now, "reneged")
         self.close_visit(visit, "reneged")
         self.pass_on(self.reneged, visit.customer)
 
@@ -235,8 +245,11 @@ class AcquireNode(Node):
             return self.pool.can_supply(int(self.amount), outlook)
         return self.needs is not None and self.needs.within_reach(outlook)
 
-    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
-        metrics[prefix + "inside"] = self.in_system.value
+    def has_visits(self) -> bool:
+        return True
+
+    def report_totals(self, columns: Columns) -> None:
+        columns.put("inside", self.in_system.value, COUNTED)
         if self.patience is not None:
-            metrics[prefix + "abandonment"] = rate(self.gave_up.value, self.arrived.value)
-        super().report_totals(prefix, metrics)
+            columns.put("abandonment", rate(self.gave_up.value, self.arrived.value), MEASURED)
+        super().report_totals(columns)

@@ -22,6 +22,7 @@ from actorsim.parts.resource import bounded
 from actorsim.parts.visit import Visit
 from actorsim.stats.ledger import Count
 from actorsim.stats.level import Level
+from actorsim.stats.table import COUNTED, Columns
 from actorsim.stats.tally import Tally
 
 
@@ -155,6 +156,6 @@ class BatchNode(Node):
     def can_move(self, outlook: Any) -> bool:
         return self.timer is not None or bool(outlook.fed(self))
 
-    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
-        metrics[prefix + "inside"] = self.in_system.value
-        super().report_totals(prefix, metrics)
+    def report_totals(self, columns: Columns) -> None:
+        columns.put("inside", self.in_system.value, COUNTED)
+        super().report_totals(columns)

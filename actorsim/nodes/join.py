@@ -19,6 +19,7 @@ from actorsim.parts.node import Node
 from actorsim.parts.visit import Visit
 from actorsim.stats.ledger import Count
 from actorsim.stats.level import Level
+from actorsim.stats.table import COUNTED, Columns
 from actorsim.stats.tally import Tally
 
 
@@ -121,6 +122,6 @@ class JoinNode(Node):
             self.lost.value += 1
             self.hand_over(self.incomplete, family.whole)
 
-    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
-        metrics[prefix + "inside"] = self.in_system.value
-        super().report_totals(prefix, metrics)
+    def report_totals(self, columns: Columns) -> None:
+        columns.put("inside", self.in_system.value, COUNTED)
+        super().report_totals(columns)

@@ -22,6 +22,7 @@ from actorsim.parts.resource import Resource
 from actorsim.parts.shared_resource import SharedResource
 from actorsim.parts.visit import Visit
 from actorsim.stats.ledger import rate
+from actorsim.stats.table import MEASURED, SUMMED, Columns
 
 
 @shipped
@@ -192,10 +193,14 @@ class PoolNode(SharedResource):
         super().reset(now)
         self.resource.reset(now)
 
-    def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
+    def resource_used(self) -> Resource | None:
+        return self.resource
+
+    def report_averages(self, columns: Columns, now: float) -> None:
         if self.resource.clocked or self.resource.unlimited:
-            metrics[prefix + "utilisation"] = self.resource.utilisation(now)
+            columns.put("utilisation", self.resource.utilisation(now), MEASURED)
         else:
             share = rate(self.in_use.area(now), self.resource.staffed * (now - self.ledger.began))
-            metrics[prefix + "utilisation"] = 1.0 if share > 1.0 else share
-        super().report_averages(prefix, now, metrics)
+            columns.put("utilisation", 1.0 if share > 1.0 else share, MEASURED)
+        columns.put("utilisation#n", self.resource.staffed_time(now), SUMMED)
+        super().report_averages(columns, now)

@@ -247,6 +247,7 @@ class Abilities(BaseProcess):
         keeper = self._keeper()
         if keeper.custom is None:
             keeper.custom = Ledger(keeper.world.began)
+            keeper.custom.equip = keeper.ledger.equip
         return keeper.custom
 
 

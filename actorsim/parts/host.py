@@ -14,6 +14,7 @@ from actorsim.parts.line import Line, RandomLine, RankedLine
 from actorsim.parts.node import Node
 from actorsim.parts.statistics import VisitStatistics
 from actorsim.parts.visit import Visit
+from actorsim.stats.table import COUNTED, Columns
 
 _CHANCE = uniform(0, 1)
 
@@ -81,6 +82,8 @@ class Host(Node):
         if visit.kind is not None:
             visit.statistics = self.statistics.of_kind(visit.kind)
             visit.statistics.enter(self.kernel.now)
+        if self.questions is not None:
+            self.questions.arrive(visit)
         return visit
 
     def let_in_blocked(self) -> Visit | None:
@@ -141,6 +144,8 @@ class Host(Node):
     def note_start(self, visit: Visit) -> None:
         """Note that a customer's service starts for the first time."""
         visit.started = self.kernel.now
+        if self.questions is not None:
+            self.questions.start(visit, self.kernel.now)
 
     @inline
     def let_out(self, visit: Visit) -> None:
@@ -148,6 +153,8 @@ class Host(Node):
         self.statistics.serve(visit, self.kernel.now)
         if visit.statistics is not None:
             visit.statistics.serve(visit, self.kernel.now)
+        if self.questions is not None:
+            self.questions.serve(visit, self.kernel.now)
         self.close_visit(visit, "served")
 
     def let_through(self, visit: Visit) -> None:
@@ -167,6 +174,8 @@ class Host(Node):
         self.statistics.lose(visit, self.kernel.now, outcome)
         if visit.statistics is not None:
             visit.statistics.lose(visit, self.kernel.now, outcome)
+        if self.questions is not None:
+            self.questions.lose(visit, self.kernel.now, outcome)
         self.close_visit(visit, outcome)
         self.pass_on(target, visit.customer)
 
@@ -174,6 +183,8 @@ class Host(Node):
         self.statistics.turn_away(balked)
         if customer.label is not None:
             self.statistics.of_kind(customer.label).turn_away(balked)
+        if self.questions is not None:
+            self.questions.turn_away(customer.label, self.kernel.now, balked)
         if self.present is not None:
             self.close_visit(self.open_visit(customer), "balked" if balked else "rejected")
         self.pass_on(self.rejected, customer)
@@ -225,12 +236,18 @@ class Host(Node):
         super().reset(now)
         self.statistics.reset(now)
 
-    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
-        self.statistics.report_totals(prefix, "", self.reported, metrics)
-        if self.door is not None and self.door.held is not None:
-            metrics[prefix + "held_back"] = self.door.held.size
-        super().report_totals(prefix, metrics)
+    def has_visits(self) -> bool:
+        return True
 
-    def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
-        self.statistics.report_averages(prefix, now, self.reported, metrics)
-        super().report_averages(prefix, now, metrics)
+    def count_figures(self) -> int:
+        return super().count_figures() + len(self.statistics.kinds or ())
+
+    def report_totals(self, columns: Columns) -> None:
+        self.statistics.report_totals(columns, self.reported)
+        if self.door is not None and self.door.held is not None:
+            columns.put("held_back", self.door.held.size, COUNTED)
+        super().report_totals(columns)
+
+    def report_averages(self, columns: Columns, now: float) -> None:
+        self.statistics.report_averages(columns, now, self.reported)
+        super().report_averages(columns, now)

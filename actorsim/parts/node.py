@@ -12,7 +12,7 @@ from actorsim.kernel.observer import name_pattern
 from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, Topic
 from actorsim.model.distributions.streams import Stream, Streams
-from actorsim.native import Bits, compiled, exposed, inline
+from actorsim.native import Bits, Settable, compiled, exposed, inline
 from actorsim.parts import topics
 from actorsim.parts.customer import Customer, Tie
 from actorsim.parts.draws import Drawer
@@ -21,10 +21,13 @@ from actorsim.parts.visit import Visit
 from actorsim.parts.world import World
 from actorsim.stats.ledger import Ledger
 from actorsim.stats.level import Gauge, Level
+from actorsim.stats.table import Columns, Table
 
 if TYPE_CHECKING:
     from actorsim.parts.holding import Holding
     from actorsim.parts.needs import Needs
+    from actorsim.parts.resource import Resource
+    from actorsim.parts.visit_questions import VisitQuestions
     from actorsim.parts.watch import Watch
 
 
@@ -36,6 +39,7 @@ class Node(Actor):
     may_block: bool  # a customer sent here may have to stay where it is
     offering: int  # the priority of its offers
     present: dict[Visit, None] | None  # the visits going on, if an observer wants them
+    questions: "Settable[VisitQuestions | None]"
     needs: "Needs | None"
     watches: "list[Watch] | None"  # the conditions that read its levels
     direct: bool  # no handler of a user's stands before `handle`
@@ -440,11 +444,53 @@ class Node(Actor):
             self.custom.reset(now)
 
     @exposed
-    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
-        """Write the built-in type's counts and tallies."""
-        self.ledger.report_totals(prefix, metrics)
+    def has_visits(self) -> bool:
+        """Tell whether it tells `questions` of each visit."""
+        return False
 
     @exposed
-    def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
+    def resource_used(self) -> "Resource | None":
+        """Return its servers or resources, if it has a utilisation."""
+        return None
+
+    @exposed
+    def count_figures(self) -> int:
+        """Return a number that grows whenever it gets another tally, level or count."""
+        return len(self.ledger.figures) + (0 if self.custom is None else len(self.custom.figures))
+
+    def report_totals(self, columns: Columns) -> None:
+        """Write the built-in type's counts and tallies."""
+        self.ledger.report_totals(columns)
+
+    def report_averages(self, columns: Columns, now: float) -> None:
         """Write the built-in type's time averages."""
-        self.ledger.report_averages(prefix, now, metrics)
+        self.ledger.report_averages(columns, now)
+
+    @exposed
+    def report(self, table: Table, frozen: tuple[Any, Any] | None) -> None:
+        """Write all figures. `frozen` is from `freeze`, if the time averages have ended."""
+        columns = table.of_node(self.name)
+        self.report_totals(columns)
+        if frozen is None:
+            self.report_averages(columns, self.kernel.now)
+        else:
+            table.replay(frozen[0])
+        if self.custom is not None:
+            self.custom.report_totals(columns)
+            if frozen is None:
+                self.custom.report_averages(columns, self.kernel.now)
+            else:
+                table.replay(frozen[1])
+
+    @exposed
+    def freeze(self, table: Table) -> tuple[Any, Any]:
+        """Note the time averages as they are now: the type's, and those that it tracks."""
+        built_in: list[Any] = []
+        tracked: list[Any] = []
+        table.notes = built_in
+        self.report_averages(table.of_node(self.name), self.kernel.now)
+        table.notes = tracked
+        if self.custom is not None:
+            self.custom.report_averages(table.of_node(self.name), self.kernel.now)
+        table.notes = None
+        return built_in, tracked

@@ -189,10 +189,14 @@ class Resource:
             return min(most, len(self.roster.units) - self.breakdowns.scrapped)
         return most
 
+    def staffed_time(self, now: float) -> float:
+        """Return the time that units have been present, or 0 if they are unlimited."""
+        return 0.0 if self.unlimited else self.present_time + self.present * (now - self.since)
+
     def utilisation(self, now: float) -> float:
-        present = self.present_time + self.present * (now - self.since)
+        present = self.staffed_time(now)
         serving = self.serving_time + self.serving * (now - self.since)
-        return serving / present if present > 0.0 and not self.unlimited else math.nan
+        return serving / present if present > 0.0 else math.nan
 
     def census(self, blocked: int) -> dict[str, float]:
         """Count the units by what they are doing."""

@@ -17,6 +17,7 @@ from actorsim.parts.node import Node
 from actorsim.parts.resource import UNLIMITED, Resource
 from actorsim.parts.setups import Setups
 from actorsim.parts.visit import Visit
+from actorsim.stats.table import MEASURED, SUMMED, Columns
 
 
 @compiled
@@ -305,10 +306,14 @@ class Station(Host):
         super().reset(now)
         self.servers.reset(now)
 
-    def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
+    def resource_used(self) -> Resource | None:
+        return self.servers if "utilisation" in self.reported else None
+
+    def report_averages(self, columns: Columns, now: float) -> None:
         if "utilisation" in self.reported:
-            metrics[prefix + "utilisation"] = self.servers.utilisation(now)
-        super().report_averages(prefix, now, metrics)
+            columns.put("utilisation", self.servers.utilisation(now), MEASURED)
+            columns.put("utilisation#n", self.servers.staffed_time(now), SUMMED)
+        super().report_averages(columns, now)
 
 
 @compiled

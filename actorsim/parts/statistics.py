@@ -2,12 +2,12 @@
 
 from typing import Any, final
 
-from actorsim.native import compiled, inline
+from actorsim.native import Settable, compiled, exposed, inline
 from actorsim.parts.customer import check_kinds
 from actorsim.parts.visit import Visit
-from actorsim.stats.amount import Amount
 from actorsim.stats.ledger import rate
 from actorsim.stats.level import Level
+from actorsim.stats.table import COUNTED, MEASURED, SUMMED, Columns
 from actorsim.stats.tally import Tally
 
 
@@ -27,6 +27,8 @@ class VisitStatistics:
     busy_since: float
     idle_since: float  # with `bridges`: the end of the busy period that is not yet tallied
     bridges: bool  # a busy period goes on if the next customer comes at once
+    longest_service: float  # with the next, for the warning about a long tail
+    squared_services: float
     rejected: int
     balked: int
     reneged: int
@@ -35,6 +37,7 @@ class VisitStatistics:
     reneged_wait: Tally | None
     began: float
     kinds: "dict[str, VisitStatistics] | None"
+    equip: Settable[Any]  # a function that prepares a new kind's statistics for the questions
 
     def __init__(self, began: float) -> None:
         self.in_system = Level()
@@ -56,7 +59,9 @@ class VisitStatistics:
         self.sojourn.reset()
         self.blocked.reset()
         self.busy_period.reset()
-        self.reneged_wait = None
+        self.longest_service = self.squared_services = 0.0
+        if self.reneged_wait is not None:
+            self.reneged_wait.reset()
         if self.idle_since < now:
             self.idle_since = -1.0
         if self.kinds is not None:
@@ -73,6 +78,8 @@ class VisitStatistics:
             check_kinds(kind, len(self.kinds))
             figures = VisitStatistics(self.began)
             self.kinds[kind] = figures
+            if self.equip is not None:
+                self.equip(kind, figures)
         return figures
 
     @inline
@@ -88,6 +95,13 @@ class VisitStatistics:
 
     @inline
     def serve(self, visit: Visit, now: float) -> None:
+        self.count_served(visit, now)
+        self.longest_service = max(self.longest_service, visit.work)
+        self.squared_services += visit.work * visit.work
+        self._leave(now)
+
+    @inline
+    def count_served(self, visit: Visit, now: float) -> None:
         self.served += 1
         self.wait.add(visit.waited)
         self.sojourn.add(now - visit.arrived)
@@ -95,10 +109,13 @@ class VisitStatistics:
             self.blocked.count += 1  # all that adding a zero comes to
         else:
             self.blocked.add(now - visit.finished)
-        self._leave(now)
 
     def lose(self, visit: Visit, now: float, outcome: str) -> None:
         """Count a customer who came in, and leaves unserved."""
+        self.count_lost(visit, outcome)
+        self._leave(now)
+
+    def count_lost(self, visit: Visit, outcome: str) -> None:
         if outcome == "reneged":
             self.reneged += 1
             self._reneged_wait().add(visit.waited)
@@ -106,7 +123,6 @@ class VisitStatistics:
             self.moved += 1
         else:
             self.preempted += 1
-        self._leave(now)
 
     def turn_away(self, balked: bool) -> None:
         self.arrived += 1
@@ -134,6 +150,11 @@ class VisitStatistics:
             self.reneged_wait = Tally()
         return self.reneged_wait
 
+    @exposed
+    def tally(self, name: str) -> Any:
+        """Return the tally of this name."""
+        return self._reneged_wait() if name == "reneged_wait" else getattr(self, name)
+
     def named(self, reported: frozenset[str]) -> dict[str, Any]:
         """Return the tallies and levels that the node's type reports."""
         figures = {
@@ -147,54 +168,53 @@ class VisitStatistics:
         }
         return {name: figures[name] for name in figures if name in reported}
 
-    def report_totals(
-        self, prefix: str, suffix: str, reported: frozenset[str], metrics: dict[str, float]
-    ) -> None:
-        metrics[f"{prefix}arrived{suffix}"] = self.arrived
-        metrics[f"{prefix}served{suffix}"] = self.served
+    def report_totals(self, columns: Columns, reported: frozenset[str]) -> None:
+        columns.put("arrived", self.arrived, COUNTED)
+        columns.put("served", self.served, COUNTED)
         if "rejected" in reported:
-            metrics[f"{prefix}rejected{suffix}"] = self.rejected
+            columns.put("rejected", self.rejected, COUNTED)
         if "balked" in reported:
-            metrics[f"{prefix}balked{suffix}"] = self.balked
-            metrics[f"{prefix}reneged{suffix}"] = self.reneged
+            columns.put("balked", self.balked, COUNTED)
+            columns.put("reneged", self.reneged, COUNTED)
         if "preempted" in reported:
-            metrics[f"{prefix}preempted{suffix}"] = self.preempted
+            columns.put("preempted", self.preempted, COUNTED)
         if "moved" in reported:
-            metrics[f"{prefix}moved{suffix}"] = self.moved
+            columns.put("moved", self.moved, COUNTED)
         if "loss" in reported:
-            metrics[f"{prefix}loss{suffix}"] = rate(self.rejected, self.arrived)
-        metrics[f"{prefix}inside{suffix}"] = self.in_system.value
+            columns.put("loss", rate(self.rejected, self.arrived), MEASURED)
+        columns.put("inside", self.in_system.value, COUNTED)
         if "reneged_wait" in reported:
-            metrics[f"{prefix}abandonment{suffix}"] = rate(self.reneged, self.arrived)
+            columns.put("abandonment", rate(self.reneged, self.arrived), MEASURED)
         if "wait" in reported:
-            self.wait.report(f"{prefix}wait{suffix}", metrics)
+            self.wait.report(columns.of("wait"))
         if "sojourn" in reported:
-            self.sojourn.report(f"{prefix}sojourn{suffix}", metrics)
+            self.sojourn.report(columns.of("sojourn"))
         if "blocked" in reported:
-            self.blocked.report(f"{prefix}blocked{suffix}", metrics)
-        if "busy_period" in reported and not suffix:
-            self._periods().report(prefix + "busy_period", metrics)
+            self.blocked.report(columns.of("blocked"))
+        if "busy_period" in reported and not columns.kind:
+            self._periods().report(columns.of("busy_period"))
+            columns.put("service#max", self.longest_service, MEASURED)
+            columns.put("service#squares", self.squared_services, MEASURED)
         if "reneged_wait" in reported:
-            self._reneged_wait().report(f"{prefix}reneged_wait{suffix}", metrics)
+            self._reneged_wait().report(columns.of("reneged_wait"))
         if self.kinds is not None:
             for kind in sorted(self.kinds):
                 figures: VisitStatistics = self.kinds[kind]
-                figures.report_totals(prefix, f"[{kind}]", reported, metrics)
+                figures.report_totals(columns.of_kind(kind), reported)
 
-    def report_averages(
-        self, prefix: str, now: float, reported: frozenset[str], metrics: dict[str, float]
-    ) -> None:
+    def report_averages(self, columns: Columns, now: float, reported: frozenset[str]) -> None:
         span = now - self.began
-        metrics[prefix + "throughput"] = rate(self.served, span)
+        columns.put("throughput", rate(self.served, span), MEASURED)
         if "queue_length" in reported:
-            self.queue_length.report(prefix + "queue_length", now, metrics)
-        self.in_system.report(prefix + "in_system", now, metrics)
+            self.queue_length.report(columns.of("queue_length"), now)
+        self.in_system.report(columns.of("in_system"), now)
         if self.kinds is not None:
             for kind in sorted(self.kinds):
                 figures: VisitStatistics = self.kinds[kind]
-                metrics[f"{prefix}throughput[{kind}]"] = Amount(rate(figures.served, span))
+                of_kind = columns.of_kind(kind)
+                of_kind.put("throughput", rate(figures.served, span), SUMMED)
                 if "queue_length" in reported:
                     mean = rate(figures.queue_length.area(now), span)
-                    metrics[f"{prefix}queue_length[{kind}].mean"] = Amount(mean)
+                    of_kind.of("queue_length").put(".mean", mean, SUMMED)
                 mean = rate(figures.in_system.area(now), span)
-                metrics[f"{prefix}in_system[{kind}].mean"] = Amount(mean)
+                of_kind.of("in_system").put(".mean", mean, SUMMED)

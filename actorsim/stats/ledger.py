@@ -4,9 +4,9 @@ import math
 from typing import Any, final
 
 from actorsim.errors import SimulationError
-from actorsim.native import compiled, exposed
-from actorsim.stats.amount import Amount
+from actorsim.native import Settable, compiled
 from actorsim.stats.level import Gauge, Level
+from actorsim.stats.table import COUNTED, SUMMED, Columns
 from actorsim.stats.tally import Tally
 
 _MOST_FIGURES = 100_000
@@ -43,6 +43,7 @@ class Ledger:
 
     began: float
     figures: dict[str, Any]
+    equip: Settable[Any]  # a function that prepares a new tally for the questions about it
 
     def __init__(self, began: float) -> None:
         self.began = began
@@ -56,6 +57,8 @@ class Ledger:
         tally: Tally = Tally.__new__(Tally)
         tally.reset()
         self._enter(name, tally)
+        if self.equip is not None:
+            self.equip(name, tally)
         return tally
 
     def count(self, name: str) -> Count:
@@ -107,29 +110,27 @@ class Ledger:
             else:
                 figure.reset(now)
 
-    @exposed
-    def report_totals(self, prefix: str, metrics: dict[str, float]) -> None:
+    def report_totals(self, columns: Columns) -> None:
         """Write the counts and the tallies."""
         for name, figure in self.figures.items():
             if isinstance(figure, Count):
                 count: Count = figure
-                metrics[prefix + name] = count.value
+                columns.put(name, count.value, COUNTED)
             elif isinstance(figure, Total):
                 total: Total = figure
-                metrics[prefix + name] = round(total.value) if total.whole else Amount(total.value)
+                columns.put(name, total.value, COUNTED if total.whole else SUMMED)
             elif isinstance(figure, Tally):
                 tally: Tally = figure
-                tally.report(prefix + name, metrics)
+                tally.report(columns.of(name))
 
-    @exposed
-    def report_averages(self, prefix: str, now: float, metrics: dict[str, float]) -> None:
+    def report_averages(self, columns: Columns, now: float) -> None:
         """Write the time averages."""
         for name, figure in self.figures.items():
             if isinstance(figure, Total):
                 total: Total = figure
-                metrics[f"{prefix}{name}.rate"] = Amount(rate(total.value, now - self.began))
+                columns.of(name).put(".rate", rate(total.value, now - self.began), SUMMED)
             elif isinstance(figure, (Gauge, Level)):
-                figure.report(prefix + name, now, metrics)
+                figure.report(columns.of(name), now)
 
     def _enter(self, name: str, figure: Any) -> None:
         if not isinstance(name, str) or not name:

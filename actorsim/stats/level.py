@@ -6,12 +6,12 @@ from typing import Any, Final, final
 
 from actorsim import native
 from actorsim.native import Doubles, compiled, exposed
-from actorsim.stats.amount import Amount
+from actorsim.stats.table import MEASURED, SUMMED, Columns
 
 _TOP: Final = 1000  # levels from here up share one figure, so memory stays bounded
 _NOTHING = array("d")
 _ZERO = array("d", [0.0])
-_SHARES = [f".share[{level}]" for level in range(_TOP)]
+_SHARES = [f".share[{level}]" for level in range(_TOP)] + [f".share[{_TOP}+]"]
 
 
 @compiled
@@ -27,6 +27,7 @@ class Level:
     top_time: float
     top_area: float
     top_peak: int
+    recent_top_peak: int
     store: "array[float]"
 
     def __init__(self) -> None:
@@ -39,7 +40,7 @@ class Level:
         self.began = self.since = now
         self._use(_NOTHING)
         self.top_time = self.top_area = 0.0
-        self.top_peak = 0
+        self.top_peak = self.recent_top_peak = 0
 
     @exposed
     def shift(self, now: float, change: int) -> None:
@@ -60,28 +61,41 @@ class Level:
         return area + self.value * (now - self.since)
 
     @exposed
-    def report(self, name: str, now: float, metrics: dict[str, float]) -> None:
-        """Write mean, maximum and shares into `metrics`, leaving this level as it is."""
+    def report(self, columns: Columns, now: float) -> None:
+        """Write mean, maximum and shares, leaving this level as it is."""
         span = now - self.began
-        metrics[name + ".mean"] = self.area(now) / span if span > 0.0 else math.nan
-        metrics[name + ".max"] = float(self._peak())
-        self.report_shares(name, now, metrics)
+        columns.put(".mean", self.area(now) / span if span > 0.0 else math.nan, MEASURED)
+        columns.put(".max", self._peak(), MEASURED)
+        self.report_shares(columns, now)
 
-    def report_shares(self, name: str, now: float, metrics: dict[str, float]) -> None:
+    def report_shares(self, columns: Columns, now: float) -> None:
         """Write the share of time at each value."""
         span = now - self.began
+        names: list[str] = _SHARES
         if span <= 0.0:
-            metrics[name + _SHARES[0]] = math.nan
+            columns.put(names[0], math.nan, MEASURED)
             return
-        peak = self._peak()
-        for level in range(min(peak + 1, _TOP)):
-            time = self.times[level] if level < self.size else 0.0
-            if level == self.value:
-                time += now - self.since
-            metrics[name + _SHARES[level]] = time / span
-        if peak >= _TOP:
-            time = self.top_time + (now - self.since if self.value >= _TOP else 0.0)
-            metrics[f"{name}.share[{_TOP}+]"] = time / span
+        for level in range(min(self._peak(), _TOP) + 1):
+            columns.put(names[level], self._time_at(level, now) / span, MEASURED)
+
+    @exposed
+    def stays(self, now: float) -> list[tuple[str, float]]:
+        """List for each value from 0 the end of its share's name, and the time spent there."""
+        top: int = min(self._peak(), _TOP)
+        return [(_SHARES[level], self._time_at(level, now)) for level in range(top + 1)]
+
+    @exposed
+    def take_peak(self, now: float) -> float:
+        """Return the greatest value since the last call, if `stays` can't tell it, or else 0."""
+        if self.value >= _TOP:
+            self.shift(now, 0)
+        peak: int = self.recent_top_peak
+        self.recent_top_peak = 0
+        return peak
+
+    def _time_at(self, level: int, now: float) -> float:
+        time = self.top_time if level == _TOP else self.times[level] if level < self.size else 0.0
+        return time + (now - self.since) if level == min(self.value, _TOP) else time
 
     def _peak(self) -> int:
         # A value passed through within one instant was never really held.
@@ -100,6 +114,7 @@ class Level:
             self.top_time += span
             self.top_area += span * self.value
             self.top_peak = max(self.top_peak, self.value)
+            self.recent_top_peak = max(self.recent_top_peak, self.value)
 
     def _use(self, store: "array[float]") -> None:
         self.store = store
@@ -123,6 +138,8 @@ class Gauge:
     began: float
     past_area: float
     peak: float
+    recent_peak: float
+    taken: float  # when `recent_peak` was last taken
     counts: Level
     counting: bool  # the value is a whole number from 0
 
@@ -137,7 +154,8 @@ class Gauge:
         """Forget the past, but keep the present value."""
         self.began = self.since = now
         self.past_area = 0.0
-        self.peak = -math.inf
+        self.peak = self.recent_peak = -math.inf
+        self.taken = now
         self.counts.reset(now)
 
     @exposed
@@ -147,6 +165,8 @@ class Gauge:
             self.past_area += self.value * (now - self.since)
             self.peak = max(self.peak, self.value)
             self.since = now
+            if now > self.taken:
+                self.recent_peak = max(self.recent_peak, self.value)
         self.value = value
         if not self.counting:
             self.counts.since = now
@@ -160,11 +180,27 @@ class Gauge:
         return self.past_area + self.value * (now - self.since)
 
     @exposed
-    def report(self, name: str, now: float, metrics: dict[str, float]) -> None:
-        """Write mean, maximum and shares into `metrics`."""
+    def report(self, columns: Columns, now: float) -> None:
+        """Write mean, maximum and shares."""
         span = now - self.began
-        metrics[name + ".mean"] = Amount(self.area(now) / span if span > 0.0 else math.nan)
-        metrics[name + ".max"] = Amount(max(self.peak, self.value))
+        columns.put(".mean", self.area(now) / span if span > 0.0 else math.nan, SUMMED)
+        columns.put(".max", max(self.peak, self.value), SUMMED)
         if not self.counting:
             self.counts.since = now
-        self.counts.report_shares(name, now, metrics)
+        self.counts.report_shares(columns, now)
+
+    @exposed
+    def stays(self, now: float) -> list[tuple[str, float]]:
+        """List for each whole value from 0 the end of its share's name, and the time there."""
+        if not self.counting:
+            self.counts.since = now
+        return self.counts.stays(now)
+
+    @exposed
+    def take_peak(self, now: float) -> float:
+        """Return the greatest value that has been held since the last call."""
+        held: bool = now > max(self.since, self.taken)
+        peak = max(self.recent_peak, self.value) if held else self.recent_peak
+        self.recent_peak = -math.inf
+        self.taken = now
+        return peak

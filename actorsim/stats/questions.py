@@ -86,6 +86,8 @@ class Question:
     figure: str
     limit: float = 0.0
     by_period: bool = False
+    kind_last: bool = False
+    """Whether a service level is named with its limit before the kind."""
 
     def __str__(self) -> str:
         limit = (
@@ -108,23 +110,99 @@ class Questions:
     sampled: tuple[str, ...] = ()
     """The patterns of the tallies whose observations are kept for pooled quantiles."""
 
-    def about(self, subject: str) -> tuple[Question, ...]:
-        """Return the questions about a tally, level, count or ratio, given its full name."""
-        found = self._found.get(subject)
-        if found is None:
-            fitting = [each for each, pattern in self._patterns if pattern.fullmatch(subject)]
-            found = self._found[subject] = tuple(fitting)
-        return found
+    def about(
+        self, subject: str, by_period: bool
+    ) -> tuple[tuple[Question, ...], tuple[float, ...], bool]:
+        """Return the questions about a tally or level, their limits, and whether it is sampled."""
+        sampled = self._sampled.fullmatch(subject) is not None
+        if not self.asked:
+            return (), (), sampled and not by_period
+        asked = [each for each in self._fitting(subject) if each.by_period or not by_period]
+        asked = list({(each.figure, each.kind_last): each for each in asked}.values())
+        limits = {each.limit for each in asked if each.figure.startswith(".within[")}
+        if by_period:
+            sampled = sampled and any(each.figure.startswith(".p") for each in asked)
+        return tuple(asked), tuple(sorted(limits)), sampled
+
+    def concerns(self, node: str) -> bool:
+        """Tell whether a node may have to keep more than usual."""
+        return self.usual_by_period or any(_may_be_of(node, each) for each in self.asked)
+
+    def concerns_by_period(self, node: str) -> bool:
+        """Tell whether it may have to keep anything by period."""
+        asked = (each for each in self.asked if each.by_period)
+        return self.usual_by_period or any(_may_be_of(node, each) for each in asked)
+
+    def follows(self, subject: str) -> bool:
+        """Tell whether anything of a tally, level or count is kept by period."""
+        if subject not in self._followed:
+            asked = any(each.by_period for each in self._fitting(subject))
+            usual = self.usual_by_period and _is_usual(subject)
+            # The arrivals tell how much each period weighs.
+            self._followed[subject] = asked or usual or ".arrived" in subject
+        return self._followed[subject]
+
+    def details(self, subject: str) -> bool:
+        """Tell whether a level's maximum or its shares of time are kept by period."""
+        return any(each.by_period and each.figure != ".mean" for each in self._fitting(subject))
+
+    def full_name(self, beginning: str, part: str, kind: str, period: str) -> str | None:
+        """Return the name of a row, or None if it is of a period and is not kept."""
+        hidden = part[part.rindex("#") :] if part.endswith(HIDDEN) else ""
+        name = beginning + part.removesuffix(hidden) + kind
+        if period and name and SERVICE_LEVEL not in name:
+            subject, figure, _ = Name.of(name)
+            usual = self.follows(subject) and figure in ("", ".mean", ".rate")
+            if not usual and not any(pattern.fullmatch(name) for pattern in self._by_period):
+                return None
+        return name + period + hidden
+
+    @cached_property
+    def has_limits(self) -> bool:
+        return any(each.figure.startswith(".within[") for each in self.asked)
+
+    @cached_property
+    def concerns_starts(self) -> bool:
+        """Whether a queue time or a service level is asked for."""
+        return any(
+            QUEUE_TIME in each.subject or SERVICE_LEVEL in each.subject for each in self.asked
+        )
+
+    @cached_property
+    def kinds_by_period(self) -> bool:
+        subjects = [each.subject for each in self.asked if each.by_period]
+        return any(subject.endswith(("]", "*")) for subject in subjects)
 
     @cached_property
     def labels(self) -> list[str]:
         """The end of each period's names."""
         return [period_label(place * self.period) for place in range(self.periods)]
 
+    def _fitting(self, subject: str) -> list[Question]:
+        return [each for each, pattern in self._patterns if pattern.fullmatch(subject)]
+
     @cached_property
     def _patterns(self) -> list[tuple[Question, re.Pattern[str]]]:
         return [(question, pattern_of(question.subject)) for question in self.asked]
 
     @cached_property
-    def _found(self) -> dict[str, tuple[Question, ...]]:
+    def _by_period(self) -> list[re.Pattern[str]]:
+        return [pattern_of(each.subject + each.figure) for each in self.asked if each.by_period]
+
+    @cached_property
+    def _sampled(self) -> re.Pattern[str]:
+        patterns = [pattern_of(each).pattern for each in self.sampled]
+        return re.compile("|".join(patterns) or "(?!)", re.DOTALL)
+
+    @cached_property
+    def _followed(self) -> dict[str, bool]:
         return {}
+
+
+def _may_be_of(node: str, question: Question) -> bool:
+    fixed, star, _ = question.subject.partition("*")
+    return fixed.startswith(f"{node}.") or bool(star and node.startswith(fixed))
+
+
+def _is_usual(subject: str) -> bool:
+    return not subject.endswith(("]", ".blocked", ".busy_period"))

@@ -4,10 +4,12 @@ import math
 from array import array
 from typing import Any, Final, final
 
-import numpy as np
-
 from actorsim import native
 from actorsim.native import Doubles, compiled, exposed
+from actorsim.stats.periods import Periods
+from actorsim.stats.questions import WEIGHT
+from actorsim.stats.table import MEASURED, SUMMED, Columns
+from actorsim.stats.tally_answers import answer
 
 _FIRST_BLOCK: Final = 32
 _BLOCK: Final = 512  # quantiles are exact until this many values other than zero have been seen
@@ -28,7 +30,7 @@ class Tally:
 
     values: Doubles
     filled: int
-    room: int
+    room: int  # how many values can be added without more ado
     count: int
     folded: int
     mean: float
@@ -41,6 +43,14 @@ class Tally:
     block: "array[float]"
     buckets: "array[float]"
     negatives: dict[int, int] | None
+    selected: int  # in a settled block, the last place that has the value of its rank; or -1
+    exact: bool  # a settled tally still has its values
+    limits: tuple[float, ...] | None
+    margin: float
+    within: list[int] | None  # for each limit, the folded values at or below it
+    periods: Periods | None
+    durations: bool  # an observation belongs to the period in which it began
+    parts: "list[Tally | None] | None"  # by period
 
     def __init__(self) -> None:
         self.reset()
@@ -58,43 +68,75 @@ class Tally:
         self.most = -math.inf
         self._use_buckets(_NOTHING, 0)
         self.negatives = None
+        if self.limits is not None:
+            self.watch(self.limits, self.margin)
+        if self.periods is not None:
+            self.split(self.periods, self.durations)
+
+    @exposed
+    def watch(self, limits: tuple[float, ...], margin: float) -> None:
+        """Count the observations at or below each limit, or no more than `margin` above it."""
+        self.limits = limits or None
+        self.margin = margin
+        self.within = [0] * len(limits)
+
+    @exposed
+    def split(self, periods: Periods, durations: bool) -> None:
+        """Also keep the observations of each period apart."""
+        nothing: list[Any] = [None]
+        self.parts = nothing * periods.count
+        self.periods = periods
+        self.durations = durations
+        self.room = 0
 
     @exposed
     def add(self, value: float) -> None:
         """Add one observation."""
-        if self.filled == self.room:
-            self._make_room()
+        if self.filled >= self.room:
+            self._prepare_for(value)
         self.values[self.filled] = value
         native.prefetch(self.values, self.filled + 8)
         self.filled += value != 0.0
         self.count += 1
 
     @exposed
-    def report(self, name: str, metrics: dict[str, float]) -> None:
-        """Write the figures into `metrics`, leaving this tally as it is."""
-        mean = variance = most = median = high = math.nan
-        if self.count:
-            whole = self._copy()
-            if self.folded:
-                whole._fold(True)
-                median = whole._bucket_quantile(50)
-                high = whole._bucket_quantile(95)
-            else:
-                whole._fold(False)
-                whole._sort_block(self.filled)
-                median = whole._block_quantile(50)
-                high = whole._block_quantile(95)
-            zeros = self.count - whole.folded
-            mean = whole.mean * (whole.folded / self.count)
-            if self.count > 1:
-                squares = whole.squares + whole.mean * mean * zeros
-                variance = squares / (self.count - 1)
-            most = 0.0 if zeros and whole.most < 0.0 else whole.most
-        metrics[name + ".mean"] = mean
-        metrics[name + ".variance"] = variance
-        metrics[name + ".max"] = most
-        metrics[name + ".p50"] = median
-        metrics[name + ".p95"] = high
+    def report(self, columns: Columns) -> None:
+        """Write the figures, leaving this tally as it is."""
+        whole = self._settled(columns)
+        columns.put(".mean", whole.mean, MEASURED)
+        variance = whole.squares / (self.count - 1) if self.count > 1 else math.nan
+        columns.put(".variance", variance, MEASURED)
+        columns.put(".max", whole.most, MEASURED)
+        if columns.wants(".p50"):
+            columns.put(".p50", whole.ranked((self.count + 1) // 2), MEASURED)
+        if columns.wants(".p95"):
+            columns.put(".p95", whole.ranked((self.count * 95 + 99) // 100), MEASURED)
+        columns.put(WEIGHT, self.count, SUMMED)
+        if columns.asked or (columns.sampled and columns.table.samples is not None):
+            answer(self, whole, variance, columns)
+
+    @exposed
+    def at_most(self, limit: float) -> int:
+        """Count the observations at or below one of the limits that it watches."""
+        if self.limits is None or self.within is None:
+            return 0
+        zeros: int = self.count - self.folded - self.filled if limit + self.margin >= 0.0 else 0
+        return self.within[self.limits.index(limit)] + self._in_block(limit) + zeros
+
+    @exposed
+    def ranked(self, rank: int) -> float:
+        """Return the value of a settled tally that has this place in rising order, from 1."""
+        if self.count == 0:
+            return math.nan
+        if not self.exact:
+            return self._bucket_quantile(rank)
+        negatives: int = 0
+        for place in range(self.folded if self.least < 0.0 else 0):
+            negatives += self.values[place] < 0.0
+        zeros: int = self.count - self.folded
+        if negatives < rank <= negatives + zeros:
+            return 0.0
+        return self._select(rank - 1 if rank <= negatives else rank - 1 - zeros)
 
     @exposed
     def histogram(self) -> list[tuple[float, int]]:
@@ -103,13 +145,81 @@ class Tally:
         whole._fold(True)
         return whole._rows()
 
-    def _make_room(self) -> None:
-        if self.room == _BLOCK:
-            self._fold(True)
+    def _settled(self, columns: Columns) -> "Tally":
+        """Return a tally with all values folded, whose moments and extremes include the zeros."""
+        whole: Tally
+        if self.folded:
+            whole = self._copy()
+            whole._fold(True)
         else:
-            self._use_block(
-                self.block + _ZERO * ((_BLOCK if self.room else _FIRST_BLOCK) - self.room)
-            )
+            if columns.table.spare is None:
+                columns.table.spare = _spare()
+            whole = columns.table.spare
+            whole._mirror(self)
+        zeros: int = self.count - whole.folded
+        if self.count == 0:
+            whole.mean = whole.most = whole.least = math.nan
+        elif zeros:
+            mean = whole.mean * (whole.folded / self.count)
+            whole.squares += whole.mean * mean * zeros
+            whole.mean = mean
+            whole.most = max(whole.most, 0.0)
+            whole.least = min(whole.least, 0.0)
+        return whole
+
+    def _mirror(self, other: "Tally") -> None:
+        for place in range(other.filled):
+            self.values[place] = other.values[place]
+        self.count = other.count
+        self.filled = other.filled
+        self.folded = 0
+        self.mean = self.squares = 0.0
+        self.least = math.inf
+        self.most = -math.inf
+        self.selected = -1
+        self.exact = True
+        self._fold(False)
+
+    def _select(self, wanted: int) -> float:
+        """Find one place's value by quickselect, with Lomuto's partition, which has no branch."""
+        values = self.values
+        low: int = self.selected if self.selected <= wanted else 0
+        high: int = self.folded
+        low = max(low, 0)
+        while high - low > 1:
+            pivot = values[wanted]
+            below: int = _partition(values, low, high, pivot, False)
+            if wanted < below:
+                high = below
+            else:
+                low = below if below > low else _partition(values, low, high, pivot, True)
+                if wanted < low:
+                    break
+        self.selected = wanted
+        return values[wanted]
+
+    def _in_block(self, limit: float) -> int:
+        count: int = 0
+        for place in range(self.filled):
+            count += self.values[place] <= limit + self.margin
+        return count
+
+    def _prepare_for(self, value: float) -> None:
+        size: int = len(self.block)
+        if self.filled == _BLOCK:
+            self._fold(True)
+        elif self.filled == size:
+            self._use_block(self.block + _ZERO * ((_BLOCK if size else _FIRST_BLOCK) - size))
+        if self.periods is not None and self.parts is not None:
+            now: float = self.periods.clock.now
+            place: int = self.periods.place(now - value if self.durations else now)
+            if place >= 0:
+                part: Tally | None = self.parts[place]
+                if part is None:
+                    part = Tally()
+                    part.watch(self.limits or (), self.margin)
+                    self.parts[place] = part
+                part.add(value)
 
     def _fold(self, into_buckets: bool) -> None:
         size = self.filled
@@ -133,6 +243,9 @@ class Tally:
                     self.counts[bucket] += 1.0
                 else:
                     self._count_outlier(value)
+        if self.limits is not None and self.within is not None:
+            for place in range(len(self.limits)):
+                self.within[place] += self._in_block(self.limits[place])
         self.least = least
         self.most = most
         shift = base + total / size - self.mean
@@ -171,41 +284,25 @@ class Tally:
     def _clamp(self, value: float) -> float:
         return min(max(value, self.least), self.most)
 
-    def _bucket_quantile(self, percent: int) -> float:
+    def _bucket_quantile(self, rank: int) -> float:
         # Counted from the top, where there are fewer buckets to pass.
-        ahead: int = self.count - self._rank(percent)
+        ahead: int = self.count - rank
         for bucket in range(self.width - 1, -1, -1):
             ahead -= int(self.counts[bucket])
             if ahead < 0:
                 return self._clamp(_midpoint(self.first + bucket))
         if self.negatives is None:
             return 0.0
-        rank = self._rank(percent)
         for value, count in self._rows():
             rank -= count
             if rank <= 0:
                 return value  # type: ignore[no-any-return,unused-ignore]
         return 0.0
 
-    def _sort_block(self, size: int) -> None:
-        if size > 1:
-            np.frombuffer(self.block, None, size).sort()
-
-    def _block_quantile(self, percent: int) -> float:
-        place = self._rank(percent) - 1
-        if place < self.folded and self.values[place] < 0.0:
-            return self.values[place]
-        place -= self.count - self.folded
-        return self.values[place] if place >= 0 and self.values[place] > 0.0 else 0.0
-
-    def _rank(self, percent: int) -> int:
-        """The nearest rank: that of the least value with `percent` of all at or below it."""
-        return (self.count * percent + 99) // 100
-
     def _use_block(self, block: "array[float]") -> None:
         self.block = block
         self.values = native.doubles(block)
-        self.room = len(block)
+        self.room = len(block) if self.periods is None else 0
 
     def _use_buckets(self, buckets: "array[float]", first: int) -> None:
         self.buckets = buckets
@@ -217,7 +314,7 @@ class Tally:
         twin: Tally = Tally.__new__(Tally)
         twin.count = self.count
         twin.filled = self.filled
-        twin._use_block(self.block[:] if self.room else self.block)
+        twin._use_block(self.block[:])
         twin.folded = self.folded
         twin.mean = self.mean
         twin.squares = self.squares
@@ -225,10 +322,32 @@ class Tally:
         twin.most = self.most
         twin._use_buckets(self.buckets[:] if self.width else self.buckets, self.first)
         twin.negatives = None if self.negatives is None else dict(self.negatives)
+        twin.limits = self.limits
+        twin.margin = self.margin
+        twin.within = None if self.within is None else self.within[:]
         return twin
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Tally":
         return self._copy()
+
+
+@compiled
+def _spare() -> Tally:
+    tally = Tally()
+    tally._use_block(_ZERO * _BLOCK)
+    return tally
+
+
+@compiled
+def _partition(values: Doubles, low: int, high: int, pivot: float, equal_too: bool) -> int:
+    """Move the values below the pivot to the front, and return where the others begin."""
+    front: int = low
+    for place in range(low, high):
+        value = values[place]
+        values[place] = values[front]
+        values[front] = value
+        front += (value < pivot) | (equal_too & (value == pivot))
+    return front
 
 
 @compiled

@@ -1,19 +1,16 @@
 """The outcomes of successive replications, held as one column of numbers for each metric."""
 
-import math
-from array import array
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from actorsim.stats.amount import Amount
+from actorsim.stats.questions import Questions
+from actorsim.stats.table import Table, absent_value
 
 Array = NDArray[np.float64]
-
-_SUMS = (int, Amount)
 
 
 @attrs.frozen(eq=False)
@@ -91,47 +88,32 @@ class Chunk:
 
 
 class Rows:
-    """Collects the metrics of replications in a few C loops each, whichever names they have."""
+    """Collects what successive replications give. Each writes its metrics into `table`."""
 
-    def __init__(self, first: int) -> None:
+    def __init__(self, first: int, questions: Questions | None = None) -> None:
         self.first = first
+        self.table = Table(questions or Questions())
         self.fingerprints: list[str] = []
         self.extras: dict[int, Extras] = {}
-        self._size = 0
-        self._counts: set[str] = set()
-        self._debuts: dict[str, int] = {}
-        self._absent: dict[str, float] = {}  # every name so far, with its value where it is lacking
-        self._blocks: list[tuple[int, int, array[float]]] = []  # first row, width and values
-
-    def add(self, metrics: Mapping[str, float]) -> None:
-        """Take the metrics of the next replication or batch."""
-        row = self._absent.copy()
-        row.update(metrics)
-        if len(row) > len(self._absent) or not self._counts:
-            # A replication that ended within its warm-up has only NaN, which hides the counts.
-            self._note_names(row, len(self._absent) if self._counts else 0)
-        self._blocks[-1][2].fromlist(list(row.values()))
-        self._size += 1
 
     def chunk(self) -> Chunk:
         """Return all that has been collected."""
-        table = np.empty((len(self._absent), self._size))
-        absent = np.array(list(self._absent.values()))
-        ends = [*(block[0] for block in self._blocks[1:]), self._size]
-        for (start, width, values), end in zip(self._blocks, ends, strict=False):
-            table[:width, start:end] = np.frombuffer(values).reshape(end - start, width).T
-            table[width:, start:end] = absent[width:, None]
-        counts = frozenset(self._counts)
-        return Chunk(self.first, self.fingerprints, self._debuts, counts, table, self.extras)
-
-    def _note_names(self, row: Mapping[str, float], known: int) -> None:
-        for name, value in islice(row.items(), known, None):
-            if isinstance(value, _SUMS):
-                self._counts.add(name)
-            self._debuts.setdefault(name, self._size)
-            self._absent[name] = _absent_value(name, self._counts)
-        if not self._blocks or self._blocks[-1][1] < len(row):
-            self._blocks.append((self._size, len(row), array("d")))
+        table = self.table
+        rows = table.rows
+        values = np.empty((len(table.names), len(rows)))
+        start = 0
+        for width, group in groupby(rows, len):
+            alike = list(group)
+            end = start + len(alike)
+            values[:width, start:end] = np.frombuffer(b"".join(alike)).reshape(len(alike), width).T
+            values[width:, start:end] = np.frombuffer(table.defaults)[width:, None]
+            start = end
+        debuts = {name: debut for name, debut in table.debuts.items() if debut < len(rows)}
+        if list(debuts) != table.names:
+            places = {name: place for place, name in enumerate(table.names)}
+            values = values[[places[name] for name in debuts]]
+        counts = frozenset(table.sums.intersection(debuts))
+        return Chunk(self.first, self.fingerprints, debuts, counts, values, self.extras)
 
 
 def merge(chunks: Sequence[Chunk]) -> Chunk:
@@ -148,7 +130,7 @@ def merge(chunks: Sequence[Chunk]) -> Chunk:
         total += chunk.values.shape[1]
     rows = {name: row for row, name in enumerate(debuts)}
     values = np.empty((len(rows), total))
-    values[:] = np.array([_absent_value(name, counts) for name in rows])[:, None]
+    values[:] = np.array([absent_value(name, name in counts) for name in rows])[:, None]
     start = 0
     for chunk in chunks:
         end = start + chunk.values.shape[1]
@@ -166,15 +148,7 @@ def merge(chunks: Sequence[Chunk]) -> Chunk:
 
 def is_share(name: str) -> bool:
     """Tell whether a metric is the share of time at one level."""
-    return ".share[" in name
-
-
-def _absent_value(name: str, counts: Collection[str]) -> float:
-    """Return what a metric is in a replication that lacks it."""
-    # What never happened has a count, which is 0. A level never set was 0 all the time.
-    if name.endswith(".share[0]"):
-        return 1.0
-    return 0.0 if name in counts or is_share(name) else math.nan
+    return ".share[" in name and name.endswith("]")
 
 
 def reading_order(debuts: Mapping[str, int]) -> Iterator[str]:

@@ -54,15 +54,21 @@ def _with_queues(point: Point) -> list[str]:
 
 def _long_tails(point: Point, nodes: list[str]) -> Iterator[str]:
     """Warn where one service is a large part of the sum of squares, which waits grow with."""
-    metrics, found = point.metrics, []
-    for node in nodes:
+    metrics, found, queues = point.metrics, [], set(nodes)
+    # The servers of a queue that has none of its own are the nodes that it sends to.
+    behind = [
+        to
+        for node, _, to in point.shape.edges
+        if node in queues and f"{node}.utilisation" not in point
+    ]
+    for node in dict.fromkeys([*nodes, *behind]):
         longest, squares = (metrics.row(f"{node}.service{end}") for end in (LONGEST, SQUARES))
         served = metrics.average(f"{node}.wait{WEIGHT}")
         if longest is None or squares is None or not (served > 20 and (squares > 0).all()):
             continue
         average = {each: metrics.average(f"{node}.{each}.mean") for each in _TIMES_AND_LEVELS}
         mean = average["sojourn"] - average["wait"] - average["blocked"]
-        busy = max(1.0, average["in_system"] - average["queue_length"])
+        busy = max(1.0, average["in_system"] - np.nan_to_num(average["queue_length"]))
         # The longest of n exponential services is about log(n) means long.
         heavy = np.exp(np.log(longest).mean()) > 1.5 * mean * math.log(served)
         share = np.exp(np.log(longest**2 / squares).mean())

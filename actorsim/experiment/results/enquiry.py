@@ -114,7 +114,21 @@ def _period(
             f"no period starts at {start:g}. They start every {settings.period:g}, "
             f"from 0 to {(settings.periods - 1) * settings.period:g}."
         )
+    if (
+        not settings.cycle
+        and settings.warmup != "auto"
+        and start + settings.period <= settings.warmup
+    ):
+        raise InputError("that period lies within the warm-up, so it has no figures")
     return period_label(place * settings.period)
+
+
+def _is_number(text: str, parameters: Mapping[str, Any], time_unit: str | None) -> bool:
+    try:
+        number_of(text, time_unit, parameters)
+    except InputError:
+        return False
+    return True
 
 
 def _questions(
@@ -126,6 +140,14 @@ def _questions(
         raise InputError(f"a service level needs its limit, as in {SERVICE_LEVEL}[20]")
     if name.percent is not None and name.percent > 100:
         raise InputError("a percentile goes from p0 to p100")
+    if stem == SERVICE_LEVEL and subject.endswith("]") and name.limit is not None:
+        start, _, first = subject[:-1].rpartition("[")
+        if not _is_number(name.limit, parameters, time_unit) and _is_number(
+            first, parameters, time_unit
+        ):
+            limit = float(number_of(first, time_unit, parameters))
+            yield Question(start + figure, f"[{first}]", limit, by_period, kind_last=True)
+            return
     if name.limit == "*":
         return
     limit = 0.0 if name.limit is None else float(number_of(name.limit, time_unit, parameters))
@@ -134,5 +156,3 @@ def _questions(
         yield Question(subject, figure, limit, by_period)
     elif f".{QUEUE_TIME}" in subject:
         yield Question(subject.removesuffix(".*"), ".mean")
-    if by_period and figure in (".sd", ".variance"):  # Pooling them takes the means.
-        yield Question(subject, ".mean", 0.0, True)

@@ -57,6 +57,10 @@ class Pooled:
 
     def weights(self, name: Name) -> Array | None:
         """Return how many customers, or how much time, each replication's value stands for."""
+        weights = self._find_weights(name)
+        return None if weights is None else np.nan_to_num(weights)
+
+    def _find_weights(self, name: Name) -> Array | None:
         weights = self._row(name.weight)
         metric = self._shape.metric(name.subject) if weights is None and not name.figure else None
         if metric is None or len(metric.ratio_of) != 2:
