@@ -200,8 +200,9 @@ class _NodeKeeper:
     def _report_figure(self, name: str, figure: Any, spans: dict[int, float]) -> None:
         columns = self._columns.of(name)
         if isinstance(figure, Tally):
-            for place in spans if figure.parts is not None else ():
-                (figure.parts[place] or _NO_OBSERVATIONS).report(columns.of_period(place))
+            if figure.parts is not None:
+                for place in spans:
+                    (figure.parts[place] or _NO_OBSERVATIONS).report(columns.of_period(place))
             return
         rates = partial(self._rates, spans)
         if isinstance(figure, Level | Gauge):

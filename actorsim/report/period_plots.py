@@ -30,7 +30,7 @@ def worth_a_plot(point: Point) -> list[str]:
         name.beside(name.figure)
         for name in names
         if any(
-            each.by_period and each.figure == name.figure for each in questions.about(name.subject)
+            each.figure == name.figure for each in questions.about(name.subject, by_period=True)[0]
         )
     ]
     for node in point.shape.nodes:

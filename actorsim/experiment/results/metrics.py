@@ -102,7 +102,7 @@ class Metrics(Mapping[str, Estimate]):
         """Estimate one count as a share of another, as a ratio such as `loss` is."""
         counts, settings = self.column(whole), self.settings
         column = self.column(part) / np.where(counts > 0, counts, np.nan)
-        event = bounds_of(self, part, self.column(part)).event / max(counts.mean(), 1)
+        event = bounds_of(self, part, self.column(part)).event / max(float(counts.mean()), 1)
         bounds = Bounds(share=True, event=event) if settings.intervals == "adjusted" else None
         weights = counts if settings.pooled else None
         found = mean_interval(column, settings.confidence, bounds, weights)
