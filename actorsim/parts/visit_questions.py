@@ -54,7 +54,7 @@ class VisitQuestions:
 
     def start(self, visit: Visit, now: float) -> None:
         """Count a visit whose service starts for the first time."""
-        counted: bool = self.unstarted is not None and self.unstarted.pop(visit, 0) is None
+        counted = self.unstarted is not None and self.unstarted.pop(visit, 0) is None
         groups: list[VisitGroup] = self._groups(visit.kind, visit.arrived)
         for group in groups:
             if group.queue_time is not None:

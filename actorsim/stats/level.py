@@ -199,7 +199,7 @@ class Gauge:
     @exposed
     def take_peak(self, now: float) -> float:
         """Return the greatest value that has been held since the last call."""
-        held: bool = now > max(self.since, self.taken)
+        held = now > max(self.since, self.taken)
         peak = max(self.recent_peak, self.value) if held else self.recent_peak
         self.recent_peak = -math.inf
         self.taken = now

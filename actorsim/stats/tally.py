@@ -211,7 +211,7 @@ class Tally:
         elif self.filled == size:
             self._use_block(self.block + _ZERO * ((_BLOCK if size else _FIRST_BLOCK) - size))
         if self.periods is not None and self.parts is not None:
-            now: float = self.periods.clock.now
+            now = self.periods.clock.now
             place: int = self.periods.place(now - value if self.durations else now)
             if place >= 0:
                 part: Tally | None = self.parts[place]

@@ -51,7 +51,7 @@ def plain_point(point: Point) -> dict[str, Any]:
     for name, estimate in point.metrics.items():
         entry = metrics[name] = plain_interval(estimate)
         values = estimate.values
-        whole = estimate.observations == len(values) and math.isfinite(estimate.mean)
+        whole = math.isfinite(sum(values))
         entry["values"] = values if whole else list(map(_finite, values))
         if estimate.exact is not None:
             entry.update(exact=estimate.exact, disagrees=estimate.disagrees)
