@@ -149,6 +149,17 @@ def test_auto_keeps_a_model_here_if_workers_would_change_it_or_cannot_have_it(ea
     assert result["node.pid.mean"].values == [os.getpid()] * 10
 
 
+def test_auto_sees_a_global_generator_behind_a_function_of_the_customer(eager, monkeypatch):
+    monkeypatch.setattr("actorsim.experiment.workers.executors.LocalWorkers", None)
+
+    def waits(jobs):
+        generator = np.random.default_rng(1)
+        net = bank().with_values({"clerks.service": lambda customer: generator.exponential(2)})
+        return net.run(until=100, replications=30, jobs=jobs)["clerks.wait.mean"].values
+
+    assert waits("auto") == waits(1)
+
+
 def test_one_set_of_workers_runs_given_replications_of_many_designs():
     def task(net):
         (design,) = make_plan(net, {"seed": 3}).designs
