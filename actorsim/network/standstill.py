@@ -193,10 +193,11 @@ def check_standstill(world: World, blueprint: Blueprint, warn: Callable[[str], o
     stuck = outlook.stuck()
     causes = {node: outlook.causes_of(node) for node in outlook.nodes} if stuck else {}
     bottlenecks = set(world.bottlenecks)
+    named = {*bottlenecks, *outlook.waiting, *(node for node in causes if outlook.users[node])}
     for node in stuck[:100]:
         cycle = _cycle_through(node, causes, bottlenecks)
         if cycle:
-            shown = [each for each in cycle if each in outlook.waiting or each in bottlenecks]
+            shown = [each for each in cycle if each in named]
             time = max(outlook.since(each) for each in shown if each in outlook.waiting)
             error = DeadlockError(
                 f"t={format_time(time)}: deadlock: "

@@ -3,7 +3,6 @@ from models import Outcome, network
 
 from actorsim import (
     Acquire,
-    Batch,
     DeadlockError,
     Delay,
     Generator,
@@ -67,15 +66,3 @@ def test_customers_who_each_hold_what_the_other_needs_are_a_deadlock():
         }
     with pytest.raises(DeadlockError, match=r"t=1: deadlock: x -> y -> x"):
         Outcome(network(**nodes))
-
-
-def test_holders_who_wait_for_a_batch_that_cannot_fill_get_a_warning():
-    net = network(
-        door=Generator(times=[0, 1, 2], to="get"),
-        beds=Pool(size=2),
-        get=Acquire(pool="beds", to="group"),
-        group=Batch(size=3),
-    )
-    run = Outcome(net)
-    assert (run["get.inside"], run["group.inside"]) == (1, 2)
-    assert any("could never leave" in warning for warning in run.sim.warnings)

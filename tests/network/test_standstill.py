@@ -1,0 +1,136 @@
+"""A standstill is reported with its cause and its time, and nothing else is."""
+
+import pytest
+from models import Outcome, network
+
+from actorsim import (
+    Acquire,
+    Assign,
+    Batch,
+    DeadlockError,
+    Delay,
+    Gate,
+    Generator,
+    Limits,
+    Pool,
+    Put,
+    Queue,
+    Sequential,
+    Simulation,
+    Stock,
+    Take,
+    Variable,
+    expression,
+)
+
+DOOR = Generator(interarrival=1, to="first")
+
+
+def deadlock(until=100, **nodes):
+    with pytest.raises(DeadlockError) as caught:
+        Outcome(network(**nodes), until=until)
+    return str(caught.value).partition(". Each")[0]
+
+
+def trays(size, **batch):
+    return {
+        "tray": Pool(size=size),
+        "first": Acquire(pool="tray", to="oven"),
+        "oven": Batch(size=3, **batch),
+    }
+
+
+def test_holders_of_a_whole_pool_who_wait_at_a_batch():
+    assert deadlock(door=DOOR, **trays(2)) == "t=3: deadlock: first -> tray -> oven -> first"
+
+
+def test_it_is_found_behind_the_limit_on_customers():
+    sim = Simulation(network(door=DOOR, **trays(2)), limits=Limits(customers=50))
+    with pytest.raises(DeadlockError, match="t=3: deadlock"):
+        sim.run(until=100)
+
+
+@pytest.mark.parametrize("nodes", [trays(3), trays(2, timeout=50)])
+def test_a_batch_that_can_still_fill_or_time_out_is_no_deadlock(nodes):
+    assert not Outcome(network(door=DOOR, **nodes), until=100.5).sim.warnings
+
+
+def test_too_few_customers_for_a_last_batch_are_no_deadlock():
+    done = Outcome(network(door=Generator(times=[0, 1], to="first"), **trays(2)))
+    assert done.sim.warnings == ["the run ended with customers who could never leave"]
+
+
+def test_holders_who_need_more_of_their_own_pool_for_a_service():
+    found = deadlock(
+        door=DOOR,
+        bed=Pool(size=1),
+        first=Acquire(pool="bed", to="q"),
+        q=Queue(service=1, needs={"bed": 1}),
+    )
+    assert found == "t=1: deadlock: q -> bed -> q"
+
+
+def test_a_cycle_over_a_pool_and_a_full_node():
+    found = deadlock(
+        door=DOOR,
+        nurse=Pool(size=1),
+        first=Acquire(pool="nurse", to="walk"),
+        walk=Delay(delay=2, to="q"),
+        walk_ins=Generator(times=[1.5], to="q"),
+        q=Queue(service=1, needs={"nurse": 1}, capacity=1, when_full="block"),
+    )
+    assert found == "t=3: deadlock: q -> nurse -> q"
+
+
+def test_a_cycle_over_a_stock_and_a_pool():
+    found = deadlock(
+        door=Generator(times=[1], to="first"),
+        crane=Pool(size=1),
+        parts=Stock(),
+        first=Acquire(pool="crane", to="take"),
+        take=Take(stock="parts"),
+        lorries=Generator(interarrival=5, to="unload"),
+        unload=Queue(service=1, needs={"crane": 1}, to="put"),
+        put=Put(stock="parts"),
+    )
+    assert found == "t=5: deadlock: take -> parts -> unload -> crane -> take"
+
+
+def test_a_gate_that_only_its_own_customers_could_open():
+    found = deadlock(
+        door=DOOR,
+        flag=Variable(),
+        first=Gate(when=expression("flag.value > 0"), to="raise"),
+        **{"raise": Assign(variables={"flag": 1})},
+    )
+    assert found == "t=1: deadlock: first -> flag -> first"
+
+
+def test_a_stock_that_runs_dry_is_a_warning():
+    done = Outcome(network(door=DOOR, tank=Stock(initial=2), first=Take(stock="tank")), until=9)
+    assert done.sim.warnings == [
+        "from t=3, those who waited at first could never go on, because of the Stock tank"
+    ]
+
+
+def test_waiting_for_a_supply_that_will_come_is_nothing():
+    net = network(
+        door=DOOR,
+        tank=Stock(),
+        first=Take(stock="tank"),
+        lorries=Generator(times=[1000], to="put"),
+        put=Put(stock="tank"),
+    )
+    assert not Outcome(net, until=9).sim.warnings
+
+
+def test_two_processes_that_each_hold_what_the_other_wants():
+    class Eater(Sequential):
+        def run(self):
+            one, other = ("left", "right") if self.name == "a" else ("right", "left")
+            yield self.acquire(one)
+            yield self.hold(2)
+            yield self.acquire(other)
+
+    found = deadlock(left=Pool(size=1), right=Pool(size=1), a=Eater(), b=Eater())
+    assert found == "t=2: deadlock: a -> right -> b -> left -> a"
