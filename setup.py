@@ -11,12 +11,18 @@ from setuptools.errors import BaseError, CCompilerError
 
 sys.path.insert(0, str(Path(__file__).parent / "tools"))
 
+from c_hints import with_hints
 from compilation_unit import MAIN, SUFFIX, write_unit
 
 BUILD = os.environ.get("ACTORSIM_BUILD")
 UNIT = Path("build", "unit")
 SOURCE = (UNIT / MAIN).with_suffix(".c")
-DIRECTIVES = {"language_level": 3, "infer_types": True, "auto_pickle": False}
+DIRECTIVES = {
+    "language_level": 3,
+    "infer_types": True,
+    "auto_pickle": False,
+    "emit_code_comments": False,
+}
 FLAGS = [
     "-O2",
     "-g0",
@@ -52,7 +58,7 @@ def translate() -> None:
             )
         if result.num_errors:
             raise SystemExit("actorsim: Cython could not translate the core")
-        code = (UNIT / "draft.c").read_text("utf-8")
+        code = with_hints((UNIT / "draft.c").read_text("utf-8"))
         SOURCE.write_text(code.replace(f'.py{SUFFIX}"', '.py"'), "utf-8")
 
 

@@ -5,7 +5,6 @@ from copy import deepcopy
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.list cimport PyList_GET_ITEM
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint64_t
@@ -16,6 +15,7 @@ ctypedef double* doubles_t
 cdef extern from "Python.h":
     Py_ssize_t native_references "Py_REFCNT"(object)
     int native_set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
+    PyObject* get_member "PyList_GET_ITEM"(PyObject*, Py_ssize_t)
 
 cdef extern from "math.h":
     double native_floor "floor"(double)
@@ -31,7 +31,25 @@ cdef extern from *:
     #else
     #define native_prefetch(values, place)
     #endif
+
+    static inline void set_member(PyObject* items, Py_ssize_t place, PyObject* value) {
+        PyObject* old = PyList_GET_ITEM(items, place);
+        PyList_SET_ITEM(items, place, Py_NewRef(value));
+        Py_DECREF(old);
+    }
+
+    /* Knowing that an object in use has a reference, the compiler can cancel an increase of the
+       count against the decrease that follows. */
+    #if defined(__GNUC__) && PY_VERSION_HEX < 0x030C0000 && !defined(Py_REF_DEBUG)
+    static inline void add_reference(PyObject* thing) {
+        if (thing->ob_refcnt < 1 || thing->ob_refcnt == PY_SSIZE_T_MAX) __builtin_unreachable();
+        thing->ob_refcnt++;
+    }
+    #undef Py_INCREF
+    #define Py_INCREF(thing) add_reference((PyObject*)(thing))
+    #endif
     """
+    void set_member(PyObject*, Py_ssize_t, object)
     void native_prefetch(double*, Py_ssize_t)
 
 

@@ -27,6 +27,8 @@ Bits = int
 """A whole number of 64 bits, without a sign."""
 Doubles = MutableSequence[float]
 """What `doubles` returns."""
+CompiledScheduler = Any
+"""The class in kernel/compiled_scheduler.pxi."""
 
 HANDLERS: dict[type, dict[str, str]] = {}
 """For each compiled class, the names of the methods that are marked `@on`, by signal."""
@@ -63,10 +65,18 @@ def _imitate_c(cls: Any) -> None:
         if not hasattr(cls, name):
             plain = kind.__origin__ if hasattr(kind, "__metadata__") else kind  # without Settable
             setattr(cls, name, _ZEROS.get(plain))
+    if "__cinit__" in vars(cls):
+        cls.__new__ = staticmethod(_new_with_cinit)
     methods = {signal: getattr(cls, name) for signal, name in HANDLERS[cls].items()}
     if methods:
         otherwise = methods["*"]
         cls.handle = lambda self, signal: methods.get(signal.topic.name, otherwise)(self, signal)
+
+
+def _new_with_cinit(cls: type, *args: Any, **kwargs: Any) -> Any:
+    made: Any = object.__new__(cls)
+    made.__cinit__()
+    return made
 
 
 def exposed(function: T) -> T:
@@ -80,7 +90,12 @@ def public(method: T) -> T:
 
 
 def inline(function: T) -> T:
-    """Ask the C compiler to copy a short, hot function into its callers."""
+    """Let the C compiler copy a function into its callers, as it does into every `@hot` one."""
+    return function
+
+
+def hot(function: T) -> T:
+    """Mark a function in which runs spend their time. So is `handle`, if a handler is `@inline`."""
     return function
 
 
@@ -157,6 +172,10 @@ def mix(digest: int, time: float, key: int) -> int:
     bits = int.from_bytes(_pack_double(time), "little")
     digest = ((digest ^ bits) + key) * 0x9E3779B97F4A7C15 & 0xFFFFFFFFFFFFFFFF
     return digest ^ digest >> 32
+
+
+def is_compiled_scheduler(scheduler: object) -> bool:
+    return False
 
 
 def check_interrupt() -> None:

@@ -5,7 +5,7 @@ import ast
 from sources import Definition, Module, assigned_names
 
 _NUMBERS = {"int": "int64_t", "float": "double", "bool": "bint"}
-_CONTAINERS = ("list", "dict", "tuple", "set", "frozenset")
+_CONTAINERS = ("list", "dict", "tuple", "set", "frozenset", "bytes")
 _NATIVE_TYPES = {"native.Bits": "uint64_t", "native.Doubles": "doubles_t"}
 _FLOATS = {"math.inf": "(<double>INFINITY)", "math.nan": "(<double>NAN)"}
 VALUE_TYPES = (*_NUMBERS.values(), *_NATIVE_TYPES.values())
@@ -35,6 +35,8 @@ def c_type(module: Module, annotation: ast.expr | None) -> str:
             found = module.resolve(name)
             if isinstance(found, Definition) and isinstance(found.node, ast.ClassDef):
                 return found.node.name
+            if found == "native.CompiledScheduler":
+                return "CompiledScheduler"
             return _NATIVE_TYPES.get(str(found), "object")
     return "object"
 
@@ -102,6 +104,11 @@ class Expressions(ast.NodeTransformer):
                         return member_type(cls.module, cls.fields[name].annotation)
         return None
 
+    def is_member(self, node: ast.Subscript) -> bool:
+        """Tell whether this is one member of a `list[X]`. C does not check such an index."""
+        plain_index = not isinstance(node.slice, ast.Slice | ast.UnaryOp)
+        return plain_index and self.members_of(node.value) is not None
+
     def visit_Name(self, node: ast.Name) -> ast.expr:
         if self.loop_types.get(node.id) and isinstance(node.ctx, ast.Load):
             return ast.Name(f"(<{self.loop_types[node.id]}>{node.id})")
@@ -132,11 +139,10 @@ class Expressions(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        member = self.members_of(node.value)
-        plain_index = not isinstance(node.slice, ast.Slice | ast.UnaryOp)
-        if member and plain_index and isinstance(node.ctx, ast.Load):
+        if self.is_member(node) and isinstance(node.ctx, ast.Load):
+            member = self.members_of(node.value)
             items, place = self.text(node.value), self.text(node.slice)
-            return ast.Name(f"(<{member}>PyList_GET_ITEM({items}, {place}))")
+            return ast.Name(f"(<{member}>get_member(<PyObject*>{items}, {place}))")
         return self.generic_visit(node)
 
     def _in_unit(self, node: ast.Name | ast.Attribute) -> str | None:

@@ -7,6 +7,7 @@ import hashlib
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from c_hints import marks
 from c_types import c_name
 from sources import ROOT, unit_modules
 from translation import Translation
@@ -36,6 +37,7 @@ def unit_files() -> dict[str, str]:
             *(f"cdef object {c_name(module)}" for module in modules),
             *(f'include "{name}"' for name in files),
             *(f'cdef Topic topic_{name} = find_topic("{name}")' for name in sorted(signals)),
+            f"# {sorted(marks().items())}",  # so that a change of these makes a new build
             # What is not compiled is looked up in the Python module that it belongs to.
             "def link(name, module):",
             f"    global {', '.join(map(c_name, modules))}",

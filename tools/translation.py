@@ -114,11 +114,10 @@ class Translation:
             self.returns_nothing = False  # an override in Python returns None, and no status
         result = "int" if self.returns_nothing else c_type(self.module, node.returns)
         failure = "except -1" if self.returns_nothing else _RESULTS.get(result, "")
-        inline = "inline " if "inline" in decorators(node) else ""
         if cls and not (exposed or overridden or len(versions) > 1 or node.name == "handle"):
             self._put(node.lineno - 1, depth, "@cython.final")
         kind = "cpdef" if exposed else "cdef"
-        header = f"{kind} {inline}{result} {node.name}({self._parameters(node)}) {failure}"
+        header = f"{kind} {result} {node.name}({self._parameters(node)}) {failure}"
         self._put(node.lineno, depth, header.rstrip() + ":")
 
     def _parameters(self, node: ast.FunctionDef) -> str:
@@ -172,11 +171,14 @@ class Translation:
                 self._clause("finally", 0, node.finalbody, depth)
             case ast.Return(value=None) if self.returns_nothing:
                 self._put(node.lineno, depth, "return 0")
+            case ast.Assign(targets=[ast.Subscript() as item]) if self.expressions.is_member(item):
+                items, place, value = text(item.value), text(item.slice), text(node.value)
+                self._put(node.lineno, depth, f"set_member(<PyObject*>{items}, {place}, {value})")
             case ast.AnnAssign(target=ast.Name(id=name)):
                 value = f" = {text(node.value)}" if node.value else ""
-                self._put(
-                    node.lineno, depth, f"{name}: {c_type(self.module, node.annotation)}{value}"
-                )
+                kind = c_type(self.module, node.annotation)
+                prefix = "cython." if kind in ("double", "bint") else ""
+                self._put(node.lineno, depth, f"{name}: {prefix}{kind}{value}")
             case ast.AnnAssign() | ast.FunctionDef() | ast.ClassDef() | ast.Match():
                 raise SyntaxError(f"{self.module.path}:{node.lineno}: this can't be compiled")
             case _:

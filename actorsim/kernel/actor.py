@@ -49,6 +49,7 @@ class Actor(Address):
         """Send a signal that arrives at this instant."""
         return self.kernel.post(self, target, topic, payload, self.kernel.now, priority)
 
+    @inline
     def send_after(
         self, target: Address, topic: Topic, payload: Any, delay: float, priority: int
     ) -> Signal:

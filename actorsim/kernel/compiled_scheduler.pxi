@@ -67,7 +67,7 @@ cdef inline int stack_push(Stack* stack, PyObject* signal) except -1:
     return 0
 
 
-cdef inline int place_in_list(Heap* heap, int hole, Entry entry) noexcept:
+cdef int place_in_list(Heap* heap, int hole, Entry entry) noexcept:
     """Fill a hole in a signal list, and return where the entry came to rest."""
     cdef Entry* entries = heap.entries
     cdef int other
@@ -136,7 +136,7 @@ cdef class CompiledScheduler(Scheduler):
             self.adopt(signal)
             self.remember(<PyObject*>signal)
 
-    cpdef Signal add(
+    cpdef inline Signal add(
         self, Address origin, Address target, Topic topic, payload, double time,
         int64_t priority, int64_t id,
     ):
@@ -203,7 +203,7 @@ cdef class CompiledScheduler(Scheduler):
             self.rise(self.ranked - 1, rank)
         return 0
 
-    cpdef Signal pop(self, double limit):
+    cpdef inline Signal pop(self, double limit):
         cdef PyObject* signal
         while self.due.size:
             signal = self.due.signals[self.due_head]
@@ -314,6 +314,21 @@ cdef class CompiledScheduler(Scheduler):
                 self.sink(0, self.ranks[self.ranked])
 
     cdef inline void sink(self, int hole, Rank rank) noexcept:
+        cdef Rank* ranks = self.ranks
+        cdef int first
+        if self.ranked > 2:
+            self.sink_far(hole, rank.time, rank.signal, rank.process)
+            return
+        first = self.ranked == 1 or before(
+            rank.time, rank.signal, ranks[1 - hole].time, ranks[1 - hole].signal
+        )
+        if self.ranked == 2:
+            ranks[first] = ranks[1 - hole]
+            self.places[ranks[first].process] = first
+        ranks[1 - first] = rank
+        self.places[rank.process] = 1 - first
+
+    cdef void sink_far(self, int hole, double time, PyObject* signal, int process) noexcept:
         # Going to the bottom and then up again spares a hard-to-predict branch at each level.
         cdef Rank* ranks = self.ranks
         cdef int child = 4 * hole + 1, other
@@ -329,7 +344,7 @@ cdef class CompiledScheduler(Scheduler):
             self.places[ranks[hole].process] = hole
             hole = child
             child = 4 * hole + 1
-        self.rise(hole, rank)
+        self.rise(hole, Rank(time, signal, process))
 
     cdef inline void rise(self, int hole, Rank rank) noexcept:
         cdef Rank* ranks = self.ranks
@@ -365,3 +380,7 @@ cdef class CompiledScheduler(Scheduler):
         memset(self.lists + self.processes, 0, (room - self.processes) * sizeof(Heap))
         self.processes = room
         return 0
+
+
+cdef bint native_is_compiled_scheduler(scheduler) noexcept:
+    return isinstance(scheduler, CompiledScheduler)

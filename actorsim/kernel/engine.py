@@ -11,7 +11,7 @@ from actorsim.kernel.observer import Observer, overrides
 from actorsim.kernel.scheduler import Scheduler
 from actorsim.kernel.signal import Address, Signal, Topic
 from actorsim.kernel.tap import Tap
-from actorsim.native import Bits, Settable, compiled, exposed, inline
+from actorsim.native import Bits, Settable, compiled, exposed, hot, inline
 
 _PULSE: Final = 4096  # deliveries between looks at Ctrl-C, progress and the clock
 
@@ -28,12 +28,14 @@ class Kernel:
     now: float
     horizon: float  # the loop delivers nothing later than this
     scheduler: Scheduler
+    fast: "native.CompiledScheduler | None"  # the same, if it is the one whose calls C can inline
     current: Signal | None
     cause: int
     sent: int
     pending: int
     foreground: int  # pending signals that keep an open-ended run alive
     most_pending: int
+    most_nodes: int
     countdown: int
     digest: Bits
     taps: list[Tap] | None
@@ -61,11 +63,14 @@ class Kernel:
         self, scheduler: Scheduler, resolution: float, limits: Limits, observers: Sequence[Observer]
     ) -> None:
         self.scheduler = scheduler
+        if native.is_compiled_scheduler(scheduler):
+            self.fast = scheduler
         self.resolution = resolution
         self.step_size, self.steps_per_unit = _as_ratio(resolution)
         self.scale = self.steps_per_unit / self.step_size
         self.limits = limits
         self.most_pending = limits.pending_signals
+        self.most_nodes = limits.nodes
         self.directory = {}
         self.clock_watchers = []
         self.free_indices = []
@@ -103,19 +108,21 @@ class Kernel:
         # An observer of the cancelling may send it more, or retire it first.
         while address.index >= 0:
             signals = self.scheduler.signals(address)
-            for signal in in_order(signals):
-                self.cancel(signal)
-            if not signals:
+            if signals:
+                for signal in in_order(signals):
+                    self.cancel(signal)
+            else:
                 del self.directory[address.name]
                 self.free_indices.append(address.index)
                 address.index = -1
 
     @exposed
+    @inline
     def round(self, time: float) -> float:
         """Round a time to the resolution."""
         return native.snap(time, self.scale, self.step_size, self.steps_per_unit)
 
-    @inline
+    @hot
     def post(
         self,
         origin: Address | None,
@@ -129,7 +136,11 @@ class Kernel:
         if target.index < 0 or self.pending >= self.most_pending:
             self._refuse(target, topic)
         self.sent += 1
-        signal = self.scheduler.add(origin, target, topic, payload, time, priority, self.sent)
+        signal: Signal
+        if self.fast is not None:
+            signal = self.fast.add(origin, target, topic, payload, time, priority, self.sent)
+        else:
+            signal = self.scheduler.add(origin, target, topic, payload, time, priority, self.sent)
         signal.cause_id = self.cause
         signal.sent = self.now
         signal.pending = True
@@ -263,8 +274,9 @@ class Kernel:
     def __deepcopy__(self, memo: dict[int, Any]) -> "Kernel":
         raise TypeError("signals and customers can be copied only with their whole simulation")
 
+    @hot
     def _loop(self, once: bool) -> None:
-        scheduler = self.scheduler
+        signal: Signal | None
         while True:
             self.countdown -= 1
             if self.countdown < 0:
@@ -272,7 +284,10 @@ class Kernel:
             if self.foreground == 0 and self.open_ended and not self._clock_matters():
                 self.current = None
                 return
-            signal = scheduler.pop(self.horizon)
+            if self.fast is not None:
+                signal = self.fast.pop(self.horizon)
+            else:
+                signal = self.scheduler.pop(self.horizon)
             self.current = signal
             if signal is None:
                 return

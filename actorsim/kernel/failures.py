@@ -58,6 +58,14 @@ def bad_time(topic: str, receiver: str, problem: str) -> SimulationError:
     return SimulationError(f'"{topic}" can\'t be sent to {receiver} {problem}')
 
 
+def not_running(process: object) -> SimulationError:
+    return SimulationError(
+        f"this {type(process).__name__} is not running. Send first signals from start(), and "
+        'reach a running process as simulation["name"]: the one given to Network.add is only its '
+        "template."
+    )
+
+
 def retired(receiver: str, topic: str) -> SimulationError:
     return SimulationError(f'{receiver} has retired, so it can\'t get "{topic}"')
 

@@ -5,9 +5,10 @@ from operator import index
 from typing import Any
 
 from actorsim.errors import SimulationError
+from actorsim.kernel import failures
 from actorsim.kernel.actor import Actor
 from actorsim.kernel.signal import Address, Signal, find_topic
-from actorsim.native import compiled, exposed, inline, public
+from actorsim.native import compiled, exposed, hot, inline, public
 
 
 @compiled
@@ -134,13 +135,10 @@ class BaseProcess:
     def _running(self) -> Actor:
         actor = self._actor
         if actor is None:
-            raise SimulationError(
-                f"this {type(self).__name__} is not running. Send first signals from start(), "
-                'and reach a running process as simulation["name"]: the one given to '
-                "Network.add is only its template."
-            )
+            raise failures.not_running(self)
         return actor
 
+    @hot
     def _send(self, to: Any, name: Any, payload: Any, after: Any, at: Any, priority: Any) -> Signal:
         actor = self._running()
         if not isinstance(name, str):
@@ -158,6 +156,7 @@ class BaseProcess:
             return actor.send(target, topic, payload, rank)
         return actor.send_after(target, topic, payload, _number("after", after), rank)
 
+    @inline
     def _address(self, actor: Actor, to: Any, name: str) -> Address:
         if isinstance(to, str):
             return actor.find(to)
@@ -186,6 +185,7 @@ class BaseProcess:
 
 
 @compiled
+@inline
 def _number(key: str, value: Any) -> float:
     if type(value) is not float and not hasattr(value, "__float__"):
         raise SimulationError(

@@ -7,6 +7,7 @@ from actorsim.native import Bits, Settable, compiled, exposed
 from actorsim.text import format_time
 
 _MOST_TOPICS: Final = 10_000  # names that a model makes up as it runs must not pile up
+_HASHER: Final[Any] = blake2b(digest_size=7)
 _topics: Final[dict[str, "Topic"]] = {}
 
 
@@ -14,8 +15,14 @@ _topics: Final[dict[str, "Topic"]] = {}
 @exposed
 def stable_key(text: str) -> int:
     """Hash text to 56 bits, the same in every interpreter."""
-    digest = blake2b(text.encode("utf-8", "surrogatepass"), digest_size=7).digest()
-    return int.from_bytes(digest, "little")
+    hasher = _HASHER.copy()  # faster than making one
+    hasher.update(text.encode("utf-8", "surrogatepass"))
+    digest: bytes = hasher.digest()
+    key: int = 0
+    for place in range(7):
+        byte: int = digest[place]
+        key |= byte << (8 * place)
+    return key
 
 
 @compiled

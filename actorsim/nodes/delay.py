@@ -10,7 +10,7 @@ from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model.about import About
 from actorsim.model.declarations import Duration, Port
-from actorsim.native import compiled
+from actorsim.native import compiled, inline
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import runs, shipped
@@ -65,12 +65,14 @@ class DelayNode(Station):
         self.service = Draws(self, "delay", self.process.delay)
 
     @on("customer")
+    @inline
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
         if self.lets_in(signal, customer):
             self.start(self.let_in(customer))
 
     @on("ready")
+    @inline
     def complete(self, signal: Signal) -> None:
         visit = self.visit_of(signal)
         self.end_service(visit)

@@ -253,6 +253,7 @@ class GeneratorNode(Node):
         super().begin()
 
     @on("generate")
+    @inline
     def generate(self, signal: Signal) -> None:
         if signal.origin is not self:
             raise self.not_own(signal)

@@ -3,7 +3,7 @@
 import copy
 import inspect
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import attrs
 
@@ -49,10 +49,13 @@ class Process(Abilities, Template):
     """Its visits are reported to an observer that names no nodes."""
     _own_names: ClassVar[frozenset[str]] = frozenset()
     """The settings of its built-in base whose names it uses for something else."""
+    _spawns_as: ClassVar[type[Node] | None] = None
+    """Its Node class, once it is known that a spawned one needs no preparing."""
     _undeclared: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        cls._spawns_as = None
         cls._handlers = collect_handlers(cls)
         for name in _ESSENTIAL:
             if hasattr(vars(cls).get(name), "handles"):
@@ -93,16 +96,6 @@ class Process(Abilities, Template):
                 )
         cls._handlers = collect_handlers(cls)
 
-    if not TYPE_CHECKING:
-
-        def __new__(cls, *args, **kwargs):
-            if cls._undeclared:
-                raise InputError(
-                    f"{cls._undeclared} declares fields, so it needs @attrs.define on the line "
-                    "above its class statement"
-                )
-            return Abilities.__new__(cls)
-
     @on("question")
     def _answer(self, signal: Signal) -> None:
         self._handle(signal)
@@ -119,7 +112,10 @@ class Process(Abilities, Template):
         return self._node_class
 
     def _ready_to_spawn(self) -> type[Node]:
-        for name, default in shared_defaults(type(self)).items():
+        defaults = shared_defaults(type(self))
+        if not (defaults or self._built_in):
+            type(self)._spawns_as = self._node_class
+        for name, default in defaults.items():
             if getattr(self, name) is default:
                 self._fill({name: copy.deepcopy(default)})
         return self._choose_node_class()

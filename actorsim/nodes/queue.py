@@ -21,7 +21,7 @@ from actorsim.model.declarations import (
     Room,
     Size,
 )
-from actorsim.native import compiled
+from actorsim.native import compiled, inline
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
@@ -233,6 +233,7 @@ class QueueNode(StaffedStation):
     moved: Node | None
 
     @on("customer")
+    @inline
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
         if self.lets_in(signal, customer):
@@ -241,6 +242,7 @@ class QueueNode(StaffedStation):
                 self.dispatch()
 
     @on("ready")
+    @inline
     def complete(self, signal: Signal) -> None:
         visit = self.visit_of(signal)
         self.end_service(visit)

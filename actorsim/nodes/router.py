@@ -13,7 +13,7 @@ from actorsim.model.declarations import Condition, Port, Share, Wire
 from actorsim.model.distributions import uniform
 from actorsim.model.distributions.base import shares
 from actorsim.model.distributions.streams import Stream
-from actorsim.native import compiled, exposed
+from actorsim.native import compiled, exposed, inline
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
 from actorsim.parts import topics
@@ -161,6 +161,7 @@ class RouterNode(Node):
             self.odds = Odds(chances or [1.0] * len(self.branches))
 
     @on("customer")
+    @inline
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
         branch = self._choose(customer) if self.by_port is None else self._ask(customer)
@@ -190,6 +191,7 @@ class RouterNode(Node):
             raise SimulationError(f"route must return one of self.to, not {port!r:.60}. {hint}")
         return ports[port]
 
+    @inline
     def _choose(self, customer: Customer) -> Branch:
         if self.odds is not None:
             return self.branches[self.odds.pick(self.chance.draw())]

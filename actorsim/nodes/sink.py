@@ -7,7 +7,7 @@ import attrs
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model.about import About, Metric
-from actorsim.native import compiled
+from actorsim.native import compiled, inline
 from actorsim.nodes.builtin import Receiver
 from actorsim.nodes.process import runs, shipped
 from actorsim.parts.customer import check_kinds
@@ -55,6 +55,7 @@ class SinkNode(Node):
         self.kinds = {}
 
     @on("customer")
+    @inline
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
         lifetime = self.kernel.now - customer.created

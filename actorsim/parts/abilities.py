@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from actorsim import native
-from actorsim.errors import SimulationError
+from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.engine import Abandon
 from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, stable_key
@@ -26,6 +26,14 @@ _UNSET = object()
 @compiled
 class Abilities(BaseProcess):
     """The compiled part of `Process`."""
+
+    def __cinit__(self) -> None:
+        undeclared = type(self)._undeclared  # type: ignore[attr-defined]
+        if undeclared:
+            raise InputError(
+                f"{undeclared} declares fields, so it needs @attrs.define on the line above its "
+                "class statement"
+            )
 
     @property
     def random(self) -> "np.random.Generator":
@@ -154,34 +162,16 @@ class Abilities(BaseProcess):
 
         A custom process adds to this node's statistics and draws from its streams.
         """
-        node = self._node()
         keeper = self._keeper()
         fresh: Any = process
-        if not hasattr(fresh, "_ready_to_spawn") or fresh._bound() is not None:
+        if not isinstance(fresh, Abilities) or cast(Abilities, process)._actor is not None:
             raise SimulationError(f"spawn needs a new process, not {process!r:.60}")
         keeper.spawned += 1
         if name is None:
-            name = f"{type(process).__name__.lower()}[{keeper.spawned}]"
-        full_name = f"{keeper.name}.{name}"
-        reported = fresh._built_in and any([each.name == full_name for each in node.world.nodes])
-        if reported or full_name in node.kernel.directory:
-            raise SimulationError(f'there is already a process "{full_name}"')
-        if len(node.kernel.directory) >= node.kernel.limits.nodes:
-            raise SimulationError(
-                f"{len(node.kernel.directory):,} processes are alive at once. Retire those that "
-                'are done, or raise the limit "nodes".'
-            )
-        node_class = fresh._ready_to_spawn()
-        child: Node
-        if fresh._built_in:
-            child = node_class(node.world, full_name, stable_key(full_name), process, False, 0)
-            node.world.nodes.append(child)
+            full_name = f"{keeper.name}.{type(process).__name__.lower()}[{keeper.spawned}]"
         else:
-            child = node_class.__new__(node_class)
-            child.parent = keeper
-            child.streams = keeper.streams
-            child.enter(node.world, full_name, stable_key(full_name), process)
-            keeper.share_levels()
+            full_name = f"{keeper.name}.{name}"
+        child = _new_child(keeper, full_name, process)
         child.connect()
         child.begin()
         return process
@@ -259,6 +249,33 @@ def _as_customer(customer: Any) -> Customer:
 
 
 @compiled
+def _new_child(keeper: Node, name: str, process: Any) -> Node:
+    world, directory = keeper.world, keeper.kernel.directory
+    node_class = process._spawns_as
+    built_in = node_class is None and process._built_in
+    if name in directory or (built_in and any([each.name == name for each in world.nodes])):
+        raise SimulationError(f'there is already a process "{name}"')
+    if len(directory) >= keeper.kernel.most_nodes:
+        raise SimulationError(
+            f"{len(directory):,} processes are alive at once. Retire those that are done, or "
+            'raise the limit "nodes".'
+        )
+    node_class = node_class or process._ready_to_spawn()
+    child: Node
+    if built_in:
+        child = node_class(world, name, stable_key(name), process, False, 0)
+        world.nodes.append(child)
+    else:
+        child = node_class.__new__(node_class)
+        child.parent = keeper
+        child.streams = keeper.streams
+        child.ledger = world.no_ledger
+        child.enter(world, name, stable_key(name), process)
+        keeper.share_levels()
+    return child
+
+
+@compiled
 def retire(node: Node) -> None:
     """End a process."""
     if node.index < 0:
@@ -269,6 +286,8 @@ def retire(node: Node) -> None:
     if node.parent is not None and node.tracked is not None:
         for name in node.tracked:
             Abilities.track(node.process, name, 0.0)
+    if node.parent is not None:
+        node.world.recycler.bury(node)
 
 
 @compiled

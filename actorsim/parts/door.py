@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, final
 
 from actorsim.kernel.signal import Signal
-from actorsim.native import compiled
+from actorsim.native import compiled, hot, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.deadlock import check_deadlock
 from actorsim.parts.line import Line
@@ -40,6 +40,7 @@ class Door:
         self.waiting_room = bounded(waiting_room)
         self.balk_at = bounded(balk_at)
 
+    @inline
     def full(self) -> bool:
         host = self.host
         return (
@@ -47,6 +48,7 @@ class Door:
             or host.line.size - host.spare() >= self.waiting_room
         )
 
+    @hot
     def lets_in(self, signal: Signal, customer: Customer) -> bool:
         """Deal with an arrival, and tell whether the customer comes in now."""
         host = self.host

@@ -4,7 +4,7 @@ from typing import Any, final
 
 from actorsim.errors import SimulationError
 from actorsim.model.distributions.streams import Stream
-from actorsim.native import compiled, inline
+from actorsim.native import compiled, hot, inline
 from actorsim.parts.visit import Visit
 
 
@@ -111,6 +111,7 @@ class RankedLine(Crowd):
                 last = self.slots[place]
         return last
 
+    @hot
     def _settle(self, visit: Visit, hole: int) -> None:
         slots: list[Visit] = self.slots
         while hole and ahead(visit, slots[(hole - 1) >> 1]):

@@ -61,6 +61,7 @@ class Node(Actor):
         self.may_block = may_block
         self.offering = min(topics.STAFFING + 1 + depth, topics.PULLING)
         self.streams = Streams(world.seed, world.replication, name)
+        self.ledger = Ledger(world.began)
         self.enter(world, name, key, process)
 
     def enter(self, world: World, name: str, key: Bits, process: Any) -> None:
@@ -70,7 +71,6 @@ class Node(Actor):
         self.process = process
         self.world = world
         self.plain = self.direct = process._plain
-        self.ledger = Ledger(world.began)
         self.attach(world.kernel, process._handlers)
         cast(BaseProcess, process)._bind(self)
         if world.visit_observers is not None:
@@ -217,6 +217,7 @@ class Node(Actor):
         """Send a customer who stays with `visit.host` until there is room."""
         self.send(target, topics.CUSTOMER, visit.customer, self.offering).note = visit
 
+    @inline
     def accept(self, offer: Visit | None) -> None:
         """Tell the node that made an offer that its customer has moved on."""
         if offer is not None:
@@ -224,6 +225,7 @@ class Node(Actor):
             if offer.host is not None:
                 self.send(offer.host, topics.ACCEPTED, offer.customer, topics.FREEING).note = offer
 
+    @inline
     def relay(self, target: "Node | None", customer: Customer, offer: Visit | None) -> None:
         """Pass a customer through, so that blocking reaches the node that it came from."""
         if offer is not None and target is not None and target.may_block:

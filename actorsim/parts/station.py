@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal, Topic
-from actorsim.native import compiled, inline
+from actorsim.native import compiled, hot, inline
 from actorsim.parts import topics
 from actorsim.parts.deadlock import check_deadlock
 from actorsim.parts.draws import Draws, as_duration
@@ -88,6 +88,7 @@ class Station(Host):
         self.enqueue(visit, patience)
         return True
 
+    @hot
     def dispatch(self) -> None:
         """Start every service that can start, and let blocked customers into the room made."""
         while not self.servers.change_due():
@@ -107,6 +108,7 @@ class Station(Host):
         ready = self.servers.idle > 0 and self.line.size >= self.least
         return self.line.first() if ready and not self.servers.change_due() else None
 
+    @inline
     def take_head(self) -> Visit:
         return self.dequeue()
 
@@ -235,6 +237,7 @@ class Station(Host):
             self.servers.breakdowns.suspend_repair(visit, how)
 
     @on("accepted")
+    @hot
     def unblock(self, signal: Signal) -> None:
         visit = self.visit_of(signal)
         self.blocked.remove(visit)

@@ -88,6 +88,8 @@ class Recycler:
     latest: list[Customer]  # by their id
     visits: list[Visit]
     spare: int  # how many of the visits are free; the rest of the list is stale
+    retired: "list[Node] | None"
+    burials: int
 
     def __init__(self) -> None:
         nobody: list[Any] = [None]
@@ -127,3 +129,16 @@ class Recycler:
         elif self.visits[self.spare] is not visit:
             self.visits[self.spare] = visit
         self.spare += 1
+
+    def bury(self, node: "Node") -> None:
+        """Keep a retired process for a while, and then free it without the garbage collector."""
+        if self.retired is None:
+            nobody: list[Any] = [None]
+            self.retired = nobody * _RING
+        self.burials += 1
+        old: Node | None = self.retired[self.burials & (_RING - 1)]
+        self.retired[self.burials & (_RING - 1)] = node
+        if old is not None and native.references(old) == 2:  # its process, and this variable
+            process = old.process
+            if native.references(process) == 2:
+                old.process = None

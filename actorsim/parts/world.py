@@ -8,6 +8,7 @@ from actorsim.kernel.failures import WholeMessage
 from actorsim.native import Settable, compiled, exposed, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.visit import Recycler
+from actorsim.stats.ledger import Ledger
 
 
 @compiled
@@ -25,6 +26,7 @@ class World:
     draining: Settable[bool]
     may_deadlock: Settable[bool]  # nodes that block form a cycle
     began: Settable[float]  # when statistics were last reset
+    no_ledger: Ledger  # stays empty: for spawned processes, which count under their parent
     seed: Any
     replication: Any
     nodes: list[Any]  # those that report statistics, in order
@@ -40,6 +42,7 @@ class World:
         self.may_deadlock = True
         self.most_inside = kernel.limits.customers
         self.goal = -1
+        self.no_ledger = Ledger(0.0)
         self.recycler = Recycler()
 
     @inline

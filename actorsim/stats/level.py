@@ -5,7 +5,7 @@ from array import array
 from typing import Any, Final, final
 
 from actorsim import native
-from actorsim.native import Doubles, compiled, exposed
+from actorsim.native import Doubles, compiled, exposed, inline
 from actorsim.stats.table import MEASURED, SUMMED, Columns
 
 _TOP: Final = 1000  # levels from here up share one figure, so memory stays bounded
@@ -43,6 +43,7 @@ class Level:
         self.top_peak = self.recent_top_peak = 0
 
     @exposed
+    @inline
     def shift(self, now: float, change: int) -> None:
         """Change the count at a time."""
         if 0 <= self.value < self.size:

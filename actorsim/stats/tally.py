@@ -5,7 +5,7 @@ from array import array
 from typing import Any, Final, final
 
 from actorsim import native
-from actorsim.native import Doubles, compiled, exposed
+from actorsim.native import Doubles, compiled, exposed, inline
 from actorsim.stats.periods import Periods
 from actorsim.stats.questions import WEIGHT
 from actorsim.stats.table import MEASURED, SUMMED, Columns
@@ -90,6 +90,7 @@ class Tally:
         self.room = 0
 
     @exposed
+    @inline
     def add(self, value: float) -> None:
         """Add one observation."""
         if self.filled >= self.room:

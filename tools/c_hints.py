@@ -1,0 +1,72 @@
+"""Telling the C compiler where to spend its effort.
+
+Nearly all of a run's time goes to a few functions, and nearly all of the compiler's to the rest.
+So a `@hot` function gets every `@inline` one copied into it, and code that runs once is not
+optimised at all.
+"""
+
+import ast
+import re
+
+from sources import decorators, unit_modules
+
+_MACROS = """
+#if defined(__GNUC__)
+#define APART __attribute__((noinline))
+#define HOT __attribute__((noinline, flatten))
+#else
+#define APART
+#define HOT
+#endif
+#if defined(__GNUC__) && !defined(__clang__)
+#define ONCE __attribute__((optimize("O0")))
+#else
+#define ONCE
+#endif
+"""
+_FUNCTION = re.compile(r"^static ([^(=;\n]*?\b(__pyx_\w+|__Pyx_CreateCodeObjects)\()", re.MULTILINE)
+_OURS = re.compile(r"__pyx_f_8actorsim_9_compiled_\d*(\w+)")
+_ONCE = re.compile(r".*(_copy_fields|_link|CreateCodeObjects|pymod_exec__compiled)")
+
+
+def marks() -> dict[str, str]:
+    """Return "hot" or "inline" for each function that is either, by its name in C."""
+    found = {}
+    for module in unit_modules():
+        for name, definition in module.definitions.items():
+            functions = {f"{name}_{each.name}": each for each in definition.methods.values()}
+            if isinstance(definition.node, ast.FunctionDef):
+                functions[name] = definition.node
+            for c_name, function in functions.items():
+                given = decorators(function)
+                if "hot" in given:
+                    found[c_name] = "hot"
+                elif "inline" in given or _is_trivial(function):
+                    found[c_name] = "inline"
+                if "inline" in given and any(each.startswith("on(") for each in given):
+                    found[f"{name}_handle"] = "hot"
+    return found
+
+
+def _is_trivial(function: ast.FunctionDef) -> bool:
+    """Tell whether a function only returns a short expression."""
+    body = function.body[1:] if ast.get_docstring(function) else function.body
+    if len(body) != 1 or not isinstance(body[0], ast.Return):
+        return not body
+    return not any(isinstance(each, ast.Call | ast.JoinedStr) for each in ast.walk(body[0]))
+
+
+def with_hints(code: str) -> str:
+    """Add attributes to the functions of the C file."""
+    known = marks()
+
+    def hinted(match: re.Match[str]) -> str:
+        ours = _OURS.fullmatch(match[2])
+        hint = ""
+        if _ONCE.fullmatch(match[2]):
+            hint = "ONCE "
+        elif ours and "CYTHON_INLINE" not in match[1]:
+            hint = {"hot": "HOT ", "inline": ""}.get(known.get(ours[1], ""), "APART ")
+        return f"static {hint}{match[1]}"
+
+    return _MACROS + _FUNCTION.sub(hinted, code)
