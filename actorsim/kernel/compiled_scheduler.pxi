@@ -58,10 +58,14 @@ cdef void* resize(void* memory, size_t size) except NULL:
     return memory
 
 
+cdef int grow_stack(Stack* stack) except -1:
+    stack.signals = <PyObject**>resize(stack.signals, (2 * <size_t>stack.room + 32) * 8)
+    stack.room = 2 * stack.room + 32
+
+
 cdef inline int stack_push(Stack* stack, PyObject* signal) except -1:
     if stack.size == stack.room:
-        stack.signals = <PyObject**>resize(stack.signals, (2 * <size_t>stack.room + 32) * 8)
-        stack.room = 2 * stack.room + 32
+        grow_stack(stack)
     stack.signals[stack.size] = signal
     stack.size += 1
     return 0
@@ -95,7 +99,7 @@ cdef int place_in_list(Heap* heap, int hole, Entry entry) noexcept:
 
 @cython.final
 cdef class CompiledScheduler(Scheduler):
-    """The two-level scheduler in C."""
+    """The two-level scheduler in C. The kernel calls `add_signal` and `pop_signal` directly."""
 
     cdef Heap* lists  # a signal list for each process
     cdef int* places  # where each process stands in the process list
@@ -136,7 +140,7 @@ cdef class CompiledScheduler(Scheduler):
             self.adopt(signal)
             self.remember(<PyObject*>signal)
 
-    cpdef inline Signal add(
+    cdef inline Signal add_signal(
         self, Address origin, Address target, Topic topic, payload, double time,
         int64_t priority, int64_t id,
     ):
@@ -203,7 +207,7 @@ cdef class CompiledScheduler(Scheduler):
             self.rise(self.ranked - 1, rank)
         return 0
 
-    cpdef inline Signal pop(self, double limit):
+    cdef inline Signal pop_signal(self, double limit):
         cdef PyObject* signal
         while self.due.size:
             signal = self.due.signals[self.due_head]

@@ -138,7 +138,7 @@ class Kernel:
         self.sent += 1
         signal: Signal
         if self.fast is not None:
-            signal = self.fast.add(origin, target, topic, payload, time, priority, self.sent)
+            signal = self.fast.add_signal(origin, target, topic, payload, time, priority, self.sent)
         else:
             signal = self.scheduler.add(origin, target, topic, payload, time, priority, self.sent)
         signal.cause_id = self.cause
@@ -285,7 +285,7 @@ class Kernel:
                 self.current = None
                 return
             if self.fast is not None:
-                signal = self.fast.pop(self.horizon)
+                signal = self.fast.pop_signal(self.horizon)
             else:
                 signal = self.scheduler.pop(self.horizon)
             self.current = signal

@@ -12,7 +12,6 @@ REMEMBERED = 16
 class Scheduler:
     """Holds pending signals and gives them back by (time, priority, order of sending)."""
 
-    @exposed
     def add(
         self,
         origin: Address | None,

@@ -108,7 +108,7 @@ class Station(Host):
         ready = self.servers.idle > 0 and self.line.size >= self.least
         return self.line.first() if ready and not self.servers.change_due() else None
 
-    @inline
+    @hot
     def take_head(self) -> Visit:
         return self.dequeue()
 
