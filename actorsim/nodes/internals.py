@@ -21,6 +21,11 @@ def is_built_in(process: Process) -> bool:
     return isinstance(process, BuiltIn)
 
 
+def settings_of(process: Any) -> Any:
+    """Return it as its built-in type sees it, without the names that a subclass has taken over."""
+    return process._settings() if process._own_names else process
+
+
 def values_of(process: Process) -> dict[str, Any]:
     """Return its fields and any other attributes."""
     return process._values()

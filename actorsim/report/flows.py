@@ -18,6 +18,7 @@ def flows(point: Point) -> dict[Edge, float]:
     shape = point.shape
     wires = Counter(edge for edge in shape.edges if not is_reference(shape, edge))
     entries = Counter(receiver for _, _, receiver in wires)
+    ports = Counter((sender, receiver) for sender, _, receiver in wires)
     # A custom process can send to any node by its name, with no wire to show for it.
     unbound = {node for node in shape.nodes if not shape.about(node).theory}
     found = {}
@@ -28,7 +29,9 @@ def flows(point: Point) -> dict[Edge, float]:
         flow = None
         if counts:
             flow = _total(point, sender, [count.replace("{}", receiver) for count in counts])
-            if flow is not None and not any("{}" in count for count in counts):
+            if any("{}" in count for count in counts):
+                flow = flow if ports[sender, receiver] == 1 else None  # or they share the count
+            elif flow is not None:
                 flow *= repeats  # Each wire of the port carries them all, as at a Fork.
         elif arrivals and entries[receiver] == 1 and unbound <= {sender}:
             flow = _total(point, receiver, [arrivals])

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from actorsim.model.about import about
@@ -21,6 +21,7 @@ class Demand(NamedTuple):
     work: float
     """How many of the resources it would keep in use."""
     remark: str
+    left_out: Sequence[str] = ()
 
 
 def demands(traffic: "Traffic") -> Mapping[str, list[Demand]]:
@@ -51,14 +52,17 @@ def _demands_of(traffic: "Traffic", name: str, pool: str) -> Iterator[Demand]:
         yield Demand(name, rate, rate * repair, f"if {name} never idles or waits for a repair")
     if any(pool in choice for choice in node.needs):
         rate = traffic.rate(name)
+        remark = node.remark(name) if node.type != "acquire" or not node.unlimited else ""
         if node.type == "acquire":
-            work, remark = _held(traffic, name, pool), "at least: waits while holding aside"
+            work, left_out = _held(traffic, name, pool), ["waits while holding it"]
         else:
-            work, remark = traffic.work(name), node.own_remark or node.remark(name)
+            work, left_out = traffic.work(name), node.left_out
         if len(node.needs) > 1:
             remark = f"if {name} always gets its first choice"
         amount = node.needs[0].get(pool, 0)
-        yield Demand(name, rate * bool(amount), work * amount, traffic.doubt(name) or remark)
+        yield Demand(
+            name, rate * bool(amount), work * amount, traffic.doubt(name) or remark, left_out
+        )
 
 
 def _held(traffic: "Traffic", start: str, pool: str) -> float:

@@ -16,7 +16,7 @@ from actorsim.model.distributions import Sequence as InTurn
 from actorsim.model.expressions.tree import expressions_in
 from actorsim.nodes import BUILT_IN
 from actorsim.nodes.factory import GIVEN
-from actorsim.nodes.internals import is_built_in, values_of
+from actorsim.nodes.internals import is_built_in, settings_of, values_of
 from actorsim.theory.classes import PLAIN, Class, Flows, chances_of, for_kind, labelled, mean_of
 
 Routes = Sequence[tuple[str | None, float]]
@@ -42,6 +42,8 @@ class Reading:
     """Why the flow out of it is not exact; "{}" stands for its name."""
     service: Distribution | Mapping[Hashable, Distribution] | None = None
     servers: float = math.inf
+    left_out: list[str] = attrs.Factory(list)
+    """What makes its servers busier than its load says."""
     together: float = 1
     """How many customers share one service."""
     unlimited: bool = True
@@ -89,6 +91,7 @@ def read(template: Any, nodes: Mapping[str, Any]) -> Reading:
     known = {"to", *understood.split(), *said.references}
     if is_built_in(template):
         fields = fields_of(shipped_base(type(template)))
+        template = settings_of(template)
     else:
         # It behaves as the built-in type would, with the parameters of the same names.
         models = [cls for cls in BUILT_IN if about(cls).theory == word]
@@ -162,10 +165,6 @@ def _staff(template: Any, servers: float) -> tuple[float, str]:
             remark = ""
     if template.uptime is not None and not math.isinf(uptime := mean_of(template.uptime)):
         servers *= uptime / (uptime + mean_of(template.repair))
-    if getattr(template, "repairer", None) is not None:
-        remark = "at least: waits for a repairer aside"
-    if getattr(template, "setup", None) is not None:
-        remark = "at least: setups aside"
     return servers, remark
 
 
@@ -180,6 +179,9 @@ def _line(reading: Reading, template: Any) -> None:
 
 
 def _needs(reading: Reading, template: Any) -> None:
+    for key, words in _LEFT_OUT.items():
+        if key in reading.given:
+            reading.left_out.append(words)
     if "needs" in reading.given:
         reading.needs = [template.needs] if isinstance(template.needs, Mapping) else template.needs
 
@@ -193,7 +195,6 @@ def _queue(reading: Reading, queue: Any, _nodes: object) -> None:
         reading.own_remark = "its service time depends on the run"
     if "bulk" in reading.given:
         reading.together = queue.bulk[1]
-        reading.own_remark = reading.own_remark or "if each server takes its most"
 
 
 def _machine(reading: Reading, machine: Any, _nodes: object) -> None:
@@ -203,14 +204,16 @@ def _machine(reading: Reading, machine: Any, _nodes: object) -> None:
 
 def _buffer(reading: Reading, buffer: Any, nodes: Mapping[str, Any]) -> None:
     """Take a buffer with its machines for one station; the machines only pass its flow on."""
-    machines = [nodes[name] for name in buffer.to]
-    if any(read(machine, nodes).type != "machine" for machine in machines):
+    readings = [read(nodes[name], nodes) for name in buffer.to]
+    machines = [each.template for each in readings]
+    if any(each.type != "machine" for each in readings):
         reading.opaque = True
         return
     _line(reading, buffer)
     staffs = [_staff(machine, 1) for machine in machines]
     reading.servers = sum(servers for servers, _ in staffs)
     reading.own_remark = max(remark for _, remark in staffs)
+    reading.left_out = list({x: None for each in readings for x in each.left_out})
     speeds = [1.0] * len(machines)
     reading.service = machines[0].service
     settings = [values_of(machine) | {GIVEN: None} for machine in machines]
@@ -223,7 +226,7 @@ def _buffer(reading: Reading, buffer: Any, nodes: Mapping[str, Any]) -> None:
             return
         reading.service = constant(reading.servers / sum(speeds))
         reading.given |= {"unlike machines"}
-    elif read(machines[0], nodes).given - {"service", "to"}:
+    elif readings[0].given - {"service", "to"}:
         reading.given |= {"interrupted machines"}
     reading.onward = [(name, x / sum(speeds)) for name, x in zip(buffer.to, speeds, strict=True)]
 
@@ -262,7 +265,9 @@ def _itinerary(reading: Reading, itinerary: Any, _nodes: object) -> None:
 
 
 def _hold(reading: Reading, template: Any, _nodes: object) -> None:
-    reading.rough = "at most: {} may hold customers back"
+    reopens = "open" in reading.given and template.cycle and any(row[1] for row in template.open)
+    if not reopens:
+        reading.rough = "at most: {} may hold customers back"
     _line(reading, template)
 
 
@@ -282,6 +287,11 @@ def _passes_on(_reading: Reading, _template: Any, _nodes: object) -> None:
     pass
 
 
+_LEFT_OUT = {
+    "setup": "setups",
+    "repairer": "waits for a repairer",
+    "bulk": "groups that are not full",
+}
 _LABELS = "kind priority attributes"
 _STAFFING = "shifts cycle shift_end uptime repair"
 _SERVER = f"service needs setup repairer repair_priority uptime_counts {_STAFFING}"

@@ -174,6 +174,10 @@ class Traffic:
         work = math.fsum(each.work for each in asked)
         node = self.nodes[pool]
         remark = next((each.remark for each in asked if each.remark), node.own_remark)
+        if math.isnan(work):
+            remark = remark or "depends on the run"
+        else:
+            remark = _without(remark, [words for each in asked for words in each.left_out])
         load = loads[pool] = Load(rate, work / rate if rate else 0.0, node.servers, remark, True)
         if load.load > 1 + 1e-12:
             behind = reached([x for each in asked for x in self.after[each.node]], self.after)
@@ -186,7 +190,7 @@ class Traffic:
         weights = flows if rate > 0 else {PLAIN: 1.0}
         work = sum(flow * node.mean_service(who) for who, flow in weights.items())
         service = work / sum(weights.values()) / node.together
-        remark = self._remarks.get(name) or node.own_remark
+        remark = _without(self._remarks.get(name) or node.own_remark, node.left_out)
         return Load(rate, service, node.servers, remark, node.unlimited)
 
     def _pass_on(self, group: Sequence[str], loads: dict[str, Load]) -> None:
@@ -223,6 +227,16 @@ class Traffic:
                 self._remarks[name] = remark
             if unknown:
                 self._unknown.add(name)
+
+
+def _without(remark: str, left_out: Sequence[str]) -> str:
+    """Add to a remark what a load leaves out, which makes it no upper bound."""
+    if not left_out:
+        return remark
+    words = f"without {' or '.join(dict.fromkeys(left_out))}"
+    return (
+        f"roughly: {words}; {remark.removeprefix('at most: ')}" if remark else f"at least: {words}"
+    )
 
 
 def _through(routing: Any, entering: Any) -> Any:
