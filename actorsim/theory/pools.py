@@ -54,7 +54,7 @@ def _demands_of(traffic: "Traffic", name: str, pool: str) -> Iterator[Demand]:
         rate = traffic.rate(name)
         remark = node.remark(name) if node.type != "acquire" or not node.unlimited else ""
         if node.type == "acquire":
-            work, left_out = _held(traffic, name, pool), ["waits while holding it"]
+            work, left_out = _held(traffic, name, pool), ["its holders' waits"]
         else:
             work, left_out = traffic.work(name), node.left_out
         if len(node.needs) > 1:

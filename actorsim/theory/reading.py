@@ -290,7 +290,7 @@ def _passes_on(_reading: Reading, _template: Any, _nodes: object) -> None:
 _LEFT_OUT = {
     "setup": "setups",
     "repairer": "waits for a repairer",
-    "bulk": "groups that are not full",
+    "bulk": "empty places in a bulk",
 }
 _LABELS = "kind priority attributes"
 _STAFFING = "shifts cycle shift_end uptime repair"

@@ -233,7 +233,7 @@ def _without(remark: str, left_out: Sequence[str]) -> str:
     """Add to a remark what a load leaves out, which makes it no upper bound."""
     if not left_out:
         return remark
-    words = f"without {' or '.join(dict.fromkeys(left_out))}"
+    words = f"not counting {' or '.join(dict.fromkeys(left_out))}"
     return (
         f"roughly: {words}; {remark.removeprefix('at most: ')}" if remark else f"at least: {words}"
     )

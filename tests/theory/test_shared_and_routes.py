@@ -101,7 +101,9 @@ def test_a_repairer_has_the_work_of_the_repairs():
 
 def test_a_load_without_its_setups_is_never_called_an_upper_bound():
     saw = markov(setup=1)
-    assert loads_of(door=poisson(0.5, "saw"), saw=saw)["saw"].remark == "at least: without setups"
+    assert (
+        loads_of(door=poisson(0.5, "saw"), saw=saw)["saw"].remark == "at least: not counting setups"
+    )
     behind = loads_of(door=poisson(0.5, "first"), first=markov(capacity=2, to="saw"), saw=saw)
     assert behind["saw"].remark.startswith("roughly")
 
