@@ -32,7 +32,8 @@ def command(name: str | None, sources: Sequence[str], markdown: bool) -> None:
     from actorsim.scenario.messages import quoted
 
     if name is not None and name.casefold().endswith(".toml"):
-        name, sources = None, [*sources, name]
+        sources = [*sources, name]
+        name = None
     if markdown and name is not None:
         raise InputError("--markdown writes the whole catalogue, so leave NAME out")
     registry = registry_of(sources)

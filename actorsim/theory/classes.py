@@ -7,12 +7,10 @@ from typing import Any
 
 from actorsim.model.distributions import (
     Distribution,
-    bounded,
     continuous,
-    discrete,
-    foreign,
     listed,
 )
+from actorsim.model.distributions.independent import INDEPENDENT
 
 Class = tuple[Hashable, float]
 """A kind of customer and a priority."""
@@ -20,19 +18,10 @@ Flows = dict[Class, float]
 
 PLAIN: Class = (None, 0.0)
 
-# A user's own distribution or an expression may remember earlier draws, or read the model.
-_INDEPENDENT = (
-    *(continuous.Exponential, bounded.Uniform, bounded.Triangular, bounded.Normal),
-    *(continuous.Lognormal, continuous.Gamma, continuous.Weibull, bounded.Beta),
-    *(continuous.Pareto, continuous.Hyperexponential, foreign.SciPy),
-    *(discrete.Binomial, discrete.Poisson, discrete.Geometric),
-    *(listed.Choice, listed.Empirical, listed.Constant),
-)
-
 
 def is_random(distribution: object) -> bool:
     """Tell whether values are independent draws, or all the same, with a finite mean."""
-    return type(distribution) in _INDEPENDENT and math.isfinite(mean_of(distribution))
+    return type(distribution) in INDEPENDENT and math.isfinite(mean_of(distribution))
 
 
 def is_exponential(distribution: object) -> bool:

@@ -89,6 +89,11 @@ def test_a_stored_result_reports_its_units_picture_and_flows(tmp_path):
     assert ">kg<" in (tmp_path / "page.html").read_text()
 
 
+def test_the_records_have_its_visits():
+    records = depot().run(until=10, records=True, record_nodes="scale").records
+    assert len(list(records)) == 8
+
+
 def test_the_catalogue_has_its_metrics():
     text = catalogue.template_text(Scale, 100)
     assert "tally, kg. What a parcel weighs" in text

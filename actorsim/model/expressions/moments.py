@@ -4,8 +4,9 @@ import math
 from itertools import product
 from typing import Any
 
-from actorsim.model.distributions import Distribution, Sequence
+from actorsim.model.distributions import Attribute, Distribution, Sequence
 from actorsim.model.distributions.foreign import SciPy
+from actorsim.model.distributions.independent import INDEPENDENT
 from actorsim.model.expressions.term import Term
 
 _UNKNOWN = math.nan, math.nan
@@ -70,7 +71,7 @@ def _range(distribution: Distribution) -> tuple[float, float]:
         return _UNKNOWN
     if distribution.outcomes is not None:
         return distribution.least, max(distribution.outcomes)
-    if isinstance(distribution, SciPy) or not type(distribution).__module__.startswith("actorsim."):
+    if isinstance(distribution, SciPy) or type(distribution) not in (*INDEPENDENT, Attribute):
         return _UNKNOWN
     return distribution.least, getattr(distribution, "high", getattr(distribution, "n", math.inf))
 
