@@ -106,3 +106,9 @@ def test_hours_follow_the_local_clock_when_it_changes(save):
 def test_impossible_periods_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         fit_arrivals([1, 2, 3], **options)
+
+
+def test_one_night_says_nothing_of_other_hours_or_of_dispersion(dated):
+    fit = dated(1260 + poisson(np.ones_like, 300))
+    assert "No data, so a rate of 0: 02:00 to 21:00" in str(fit)
+    assert fit.warnings == []

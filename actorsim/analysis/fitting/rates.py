@@ -251,10 +251,12 @@ def describe_dispersion(profile: Profile, clock: Clock) -> tuple[float, list[str
     else:
         tests = [("period", *profile.dispersion())]
         expected = profile.exposure @ profile.rates
-        if (seen := expected > 0).sum() > 1:
-            squares = (profile.counts.sum(axis=1) - expected)[seen] ** 2 / expected[seen]
+        if (seen := expected > 0.8 * expected.max()).sum() > 2:
+            counts = profile.counts.sum(axis=1)[seen]
+            expected = expected[seen] * counts.sum() / expected[seen].sum()
+            index = float(((counts - expected) ** 2 / expected).sum() / (len(counts) - 1))
             lap = {"a day": "day", "a week": "week"}.get(clock.length(profile.cycle), "cycle")
-            tests.append((lap, float(squares.sum() / (seen.sum() - 1)), float(seen.sum() - 1)))
+            tests.append((lap, index, len(counts) - 1))
     for what, index, freedom in tests:
         chance = special.chdtrc(freedom, index * freedom)
         if index > 1.2 and chance < UNLIKELY:
