@@ -112,3 +112,10 @@ def test_one_night_says_nothing_of_other_hours_or_of_dispersion(dated):
     fit = dated(1260 + poisson(np.ones_like, 300))
     assert "No data, so a rate of 0: 02:00 to 21:00" in str(fit)
     assert fit.warnings == []
+
+
+def test_in_a_log_of_visits_each_customer_arrives_once(save):
+    rows = [[n, node, n + late] for node, late in (("b", 0.5), ("a", 0)) for n in range(100)]
+    fit = fit_arrivals(save(rows, ["case", "activity", "at"]), "at", period=50)
+    assert fit.rates == [[0, 1], [50, 1]]
+    assert "first visit" in fit.warnings[0]

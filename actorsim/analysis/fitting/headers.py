@@ -54,6 +54,14 @@ def find_roles(heads: Heads, given: Mapping[str, Key]) -> Roles:
     return roles
 
 
+def customer_column(heads: Heads, column: Key) -> Key | None:
+    """Return the column of customers, if the table that has `column` is a log of visits."""
+    for header in candidates(heads):
+        if header.matches(column) and {"customer", "node"} <= (roles := _roles(header, {})).keys():
+            return roles["customer"][0]
+    return None
+
+
 def _roles(header: Header, given: Mapping[str, Key]) -> Roles:
     roles: Roles = {}
     for role, name in given.items():

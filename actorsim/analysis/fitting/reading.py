@@ -9,7 +9,7 @@ import numpy as np
 from actorsim.analysis.fitting import events
 from actorsim.analysis.fitting.clock import Clock
 from actorsim.analysis.fitting.findings import Progress, counted, lines_named
-from actorsim.analysis.fitting.headers import Roles, find_roles
+from actorsim.analysis.fitting.headers import Roles, customer_column, find_roles
 from actorsim.analysis.fitting.log import TIMES, Log, RowChecker
 from actorsim.analysis.fitting.sample import Floats
 from actorsim.errors import InputError
@@ -17,7 +17,7 @@ from actorsim.scenario.data.bulk import joined, read_times
 from actorsim.scenario.data.cells import Key, Table
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.data.sheet import Name, keys_of, warn_of_unused
-from actorsim.scenario.data.table import open_data, read_content, read_table
+from actorsim.scenario.data.table import open_data, read_content
 from actorsim.scenario.messages import located, quoted
 
 _MEGABYTES = 500
@@ -41,8 +41,10 @@ def read_arrivals(
     options, keys = read_options(given), keys_of(column)
     _refuse_unused(options)
     title = f"{path}, column {' and '.join(quoted(key or 1) for key in keys)}"
-    with located(f"{path}:"):
-        table = read_table(path, keys, options)
+    expect = max(map(str, keys), key=lambda name: not name.isascii())
+    with located(f"{path}:"), open_data(path, read_content(path, options), options, expect) as file:
+        customer = customer_column(file.heads, keys[0] or 1)
+        table = file.table([*keys, *filter(None, [customer])])
     with located(f"{title}:"):
         times = read_times([joined([table.columns[key] for key in keys])], table, options)
     warn_of_unused(path, options, set(times.used))
@@ -50,7 +52,20 @@ def read_arrivals(
     if lines := np.array(table.rows)[missing].tolist():
         rows = counted(len(lines), "row")
         warnings.append(f"{rows} with a missing or unreadable time left out: {lines_named(lines)}.")
-    return title, times.columns[0][~missing], Clock(times.time_unit, times.origin), warnings
+    arrivals = times.columns[0][~missing]
+    if customer is not None:
+        names = np.array(table.columns[customer], dtype=object)[~missing]
+        firsts: dict[object, float] = {}
+        for place, (name, time) in enumerate(zip(names, arrivals.tolist(), strict=True)):
+            who = name if name != "" else (place,)
+            firsts[who] = min(time, firsts.get(who, time))
+        if len(firsts) < len(arrivals):
+            warnings.append(
+                f"The {len(arrivals):,} rows are visits of {len(firsts):,} customers (column "
+                f"{quoted(customer)}). Only the first visit of each counts as an arrival."
+            )
+        arrivals = np.array(list(firsts.values()))
+    return title, arrivals, Clock(times.time_unit, times.origin), warnings
 
 
 def read_visits(
