@@ -1,6 +1,7 @@
 """Compile the core, if there is a compiler. Everything else is in pyproject.toml."""
 
 import contextlib
+import gc
 import os
 import sys
 from pathlib import Path
@@ -30,6 +31,7 @@ FLAGS = [
     "-ffp-contract=off",  # a fused multiply-add rounds unlike Python, and the builds must agree
     "-fno-tree-vectorize",  # a wide load of counters that were just stored singly stalls
 ]
+PARALLEL = f"-flto={min(os.cpu_count() or 1, 8)}"  # GCC then optimises one file on several cores
 
 
 def announce(message: str) -> None:
@@ -47,6 +49,7 @@ def translate() -> None:
 
     if write_unit(UNIT) or not SOURCE.exists():
         SOURCE.unlink(missing_ok=True)
+        gc.disable()  # Cython makes no garbage to speak of, and looking for it doubles the time
         with contextlib.chdir(UNIT):  # so that tracebacks name files as the project does
             result = compile(
                 MAIN,
@@ -79,15 +82,28 @@ class BuildIfPossible(build_ext):
             self.extensions = []
 
     def build_extensions(self) -> None:
-        probe = Path(self.build_temp, "probe.c")  # fail at once where there is no compiler
-        probe.parent.mkdir(parents=True, exist_ok=True)
-        probe.write_text("#include <Python.h>\n")
-        self.compiler.compile([str(probe)], output_dir=self.build_temp)
+        self.try_flags([])  # fails at once where there is no compiler
         announce("actorsim: compiling the core, which takes about a minute")
         translate()
-        msvc = self.compiler.compiler_type == "msvc"
-        self.extensions[0].extra_compile_args = ["/fp:precise"] if msvc else FLAGS
+        core = self.extensions[0]
+        if self.compiler.compiler_type == "msvc":
+            core.extra_compile_args = ["/fp:precise"]
+        else:
+            with contextlib.suppress(CCompilerError):
+                core.extra_link_args = self.try_flags([*FLAGS, PARALLEL])
+            core.extra_compile_args = core.extra_link_args or FLAGS
         super().build_extensions()
+
+    def try_flags(self, flags: list[str]) -> list[str]:
+        """Build an empty module with some flags, and return them if that works."""
+        probe = Path(self.build_temp, "probe.c")
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.write_text("#include <Python.h>\n")
+        objects = self.compiler.compile([str(probe)], self.build_temp, extra_postargs=flags)
+        if flags:
+            library = str(probe.with_suffix(".so"))
+            self.compiler.link_shared_object(objects, library, extra_postargs=flags)
+        return flags
 
     def get_source_files(self) -> list[str]:
         return []  # the C file is build output, and has no place in a source distribution

@@ -99,6 +99,11 @@ def hot(function: T) -> T:
     return function
 
 
+def cold(function: T) -> T:
+    """Mark a function, and its overrides, whose speed matters less than the time to compile it."""
+    return function
+
+
 def _copy_fields(twin: Any, original: Any, memo: dict[int, Any]) -> None:
     vars(twin).update(deepcopy(vars(original), memo))
 

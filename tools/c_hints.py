@@ -1,14 +1,14 @@
 """Telling the C compiler where to spend its effort.
 
 Nearly all of a run's time goes to a few functions, and nearly all of the compiler's to the rest.
-So a `@hot` function gets every `@inline` one copied into it, and code that runs once is not
-optimised at all.
+So a `@hot` function gets every `@inline` one copied into it, no other is copied, and
+`@cold` ones are not optimised at all.
 """
 
 import ast
 import re
 
-from sources import decorators, unit_modules
+from sources import Definition, decorators, unit_modules
 
 _MACROS = """
 #if defined(__GNUC__)
@@ -24,13 +24,16 @@ _MACROS = """
 #define ONCE
 #endif
 """
-_FUNCTION = re.compile(r"^static ([^(=;\n]*?\b(__pyx_\w+|__Pyx_CreateCodeObjects)\()", re.MULTILINE)
+_HINTS = {"hot": "HOT ", "inline": "", "cold": "ONCE "}
+_FUNCTION = re.compile(r"^static ([^(=;\n]*?\b(__[pP]yx_\w+)\()", re.MULTILINE)
 _OURS = re.compile(r"__pyx_f_8actorsim_9_compiled_\d*(\w+)")
-_ONCE = re.compile(r".*(_copy_fields|_link|CreateCodeObjects|pymod_exec__compiled)")
+_ONCE = re.compile(r".*(_copy_fields|_link|CreateCodeObjects|pymod_exec__compiled|_modinit_\w+)")
+_WRAPPER = re.compile(r"__pyx_p[wf]_8actorsim_9_compiled_\d*([A-Za-z]+)_\d*(\w+)")
+_TINY = re.compile(r"__Pyx_(TypeTest|IsSubtype|PyObject_IsTrue|X?NewRef|mod_\w+|div_\w+)")
 
 
 def marks() -> dict[str, str]:
-    """Return "hot" or "inline" for each function that is either, by its name in C."""
+    """Return "hot", "inline" or "cold" for each function that is one, by its name in C."""
     found = {}
     for module in unit_modules():
         for name, definition in module.definitions.items():
@@ -39,13 +42,21 @@ def marks() -> dict[str, str]:
                 functions[name] = definition.node
             for c_name, function in functions.items():
                 given = decorators(function)
-                if "hot" in given:
+                if _is_cold(definition, function):
+                    found[c_name] = "cold"
+                elif "hot" in given:
                     found[c_name] = "hot"
                 elif "inline" in given or _is_trivial(function):
                     found[c_name] = "inline"
                 if "inline" in given and any(each.startswith("on(") for each in given):
                     found[f"{name}_handle"] = "hot"
     return found
+
+
+def _is_cold(owner: Definition, function: ast.FunctionDef) -> bool:
+    """Tell whether a function is marked `@cold`, or overrides a method that is."""
+    versions = [function, *(each.methods.get(function.name) for each in owner.lineage)]
+    return any(each is not None and "cold" in decorators(each) for each in versions)
 
 
 def _is_trivial(function: ast.FunctionDef) -> bool:
@@ -61,12 +72,14 @@ def with_hints(code: str) -> str:
     known = marks()
 
     def hinted(match: re.Match[str]) -> str:
-        ours = _OURS.fullmatch(match[2])
-        hint = ""
-        if _ONCE.fullmatch(match[2]):
+        name, hint = match[2], ""
+        ours, wrapper = _OURS.fullmatch(name), _WRAPPER.fullmatch(name)
+        if _ONCE.fullmatch(name) or (wrapper and known.get("_".join(wrapper.groups())) == "cold"):
             hint = "ONCE "
         elif ours and "CYTHON_INLINE" not in match[1]:
-            hint = {"hot": "HOT ", "inline": ""}.get(known.get(ours[1], ""), "APART ")
+            hint = _HINTS.get(known.get(ours[1], ""), "APART ")
+        elif name.startswith(("__Pyx_", "__pyx_tp_")) and not _TINY.fullmatch(name):
+            hint = "APART "  # Cython's own functions, which it would copy into thousands of places
         return f"static {hint}{match[1]}"
 
     return _MACROS + _FUNCTION.sub(hinted, code)

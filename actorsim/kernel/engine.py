@@ -11,7 +11,7 @@ from actorsim.kernel.observer import Observer, overrides
 from actorsim.kernel.scheduler import Scheduler
 from actorsim.kernel.signal import Address, Signal, Topic
 from actorsim.kernel.tap import Tap
-from actorsim.native import Bits, Settable, compiled, exposed, hot, inline
+from actorsim.native import Bits, Settable, cold, compiled, exposed, hot, inline
 
 _PULSE: Final = 4096  # deliveries between looks at Ctrl-C, progress and the clock
 
@@ -82,6 +82,7 @@ class Kernel:
             self.observe(observers)
 
     @exposed
+    @cold
     def observe(self, observers: Sequence[Observer]) -> None:
         """Replace the observers."""
         if len(observers) > 64 or not all([isinstance(each, Observer) for each in observers]):
@@ -185,6 +186,7 @@ class Kernel:
                     tap.observer.left(address.name, self.now, self.current, customer)
 
     @exposed
+    @cold
     def warn(self, message: str) -> None:
         """Add a warning to the result, once."""
         if len(self.warnings) < 100 and message not in self.warnings:
@@ -247,6 +249,7 @@ class Kernel:
         finally:
             self.busy = False
 
+    @cold
     def explain(self, error: BaseException, address: Address, hook: str) -> BaseException:
         """Say when and where an error happened."""
         recent = self.scheduler.recent()
@@ -312,6 +315,7 @@ class Kernel:
                 if tap.takes_signal(signal.time, signal):
                     tap.observer.delivered(signal)
 
+    @cold
     def _refuse(self, target: Address, topic: Topic) -> None:
         if target.index < 0:
             raise failures.retired(target.name, topic.name)

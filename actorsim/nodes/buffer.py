@@ -78,8 +78,8 @@ class Buffer(Receiver):
             if not nodes[name]._pulls:
                 raise InputError(f"to: {name} is a {type(nodes[name]).__name__}, not a Machine")
 
-    def _reported(self) -> frozenset[str]:
-        return super()._reported() - ({"reneged_wait"} if self.patience is None else set())
+    def _unused(self) -> tuple[str, ...]:
+        return ("reneged_wait",) if self.patience is None else ()
 
     def _blocks(self) -> bool:
         return self.when_full == "block" and self.capacity < math.inf

@@ -95,7 +95,11 @@ class BuiltIn(Process):
 
     def _reported(self) -> frozenset[str]:
         """Name the metrics that a node with these settings reports."""
-        return _metric_names(shipped_base(type(self)))
+        return _metric_names(shipped_base(type(self)), self._unused())
+
+    def _unused(self) -> tuple[str, ...]:
+        """Name the metrics of its type that its settings leave out."""
+        return ()
 
     def _check_wiring(self, nodes: Mapping[str, Process], senders: Sequence[str]) -> None:
         """Refuse neighbours that make no sense."""
@@ -115,8 +119,8 @@ class Receiver(BuiltIn):
 
 
 @cache
-def _metric_names(cls: type) -> frozenset[str]:
-    return frozenset(about(cls).by_name)
+def _metric_names(cls: type, unused: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(about(cls).by_name).difference(unused)
 
 
 def check_calendar(template: Any, key: str) -> None:

@@ -334,8 +334,8 @@ class GeneratorNode(Node):
                 turns += 1
                 if turns > 3:  # so far out that floats can't tell the rows apart
                     return self.clock
-                laps = effort // rates.area_of_cycle()
-                effort = max(effort - laps * rates.area_of_cycle(), 0.0)
+                laps = effort // rates.area
+                effort = max(effort - laps * rates.area, 0.0)
                 rates.skip_laps(laps)
                 self.clock = rates.lap * rates.cycle
         self.clock += effort / rates.value

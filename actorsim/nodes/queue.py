@@ -197,13 +197,12 @@ class Queue(Receiver):
             return SharingQueueNode
         return QueueNode if self.bulk is None else BulkQueueNode
 
-    def _reported(self) -> frozenset[str]:
-        used = {
-            "reneged_wait": self.patience is not None,
-            "preempted": self.preempt == "eject",
-            "moved": self.leave_when is not None,
-        }
-        return super()._reported().difference([name for name in used if not used[name]])
+    def _unused(self) -> tuple[str, ...]:
+        return (
+            *(("reneged_wait",) if self.patience is None else ()),
+            *(("preempted",) if self.preempt != "eject" else ()),
+            *(("moved",) if self.leave_when is None else ()),
+        )
 
     def _turns_away(self) -> bool:
         limit = min(self.capacity, self.waiting_room, self.balk_at)

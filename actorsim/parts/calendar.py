@@ -18,10 +18,12 @@ class Calendar:
     lap: float
     value: float
     ends: float
+    area: float  # the integral over one cycle
 
     def __init__(self, rows: Sequence[Sequence[float]], cycle: float | None) -> None:
         self.rows = [(0.0, 0.0), *rows] if rows[0][0] > 0 else list(rows)
         self.cycle = 0.0 if cycle is None else cycle
+        self.area = _area(self.rows, self.cycle) if self.cycle else 0.0
         self._read()
 
     def step(self) -> None:
@@ -49,14 +51,14 @@ class Calendar:
         """Return the highest value from now on."""
         return max([row[1] for row in self.rows[0 if self.cycle else self.row :]])
 
-    def area_of_cycle(self) -> float:
-        """Return the integral over one cycle."""
-        ends = [*[row[0] for row in self.rows[1:]], self.cycle]
-        return sum([(end - row[0]) * row[1] for row, end in zip(self.rows, ends, strict=True)])
-
     def _read(self) -> None:
         self.value = self.rows[self.row][1]
         if self.row + 1 < len(self.rows):
             self.ends = self.lap * self.cycle + self.rows[self.row + 1][0]
         else:
             self.ends = (self.lap + 1.0) * self.cycle if self.cycle else math.inf
+
+
+def _area(rows: list[Sequence[float]], cycle: float) -> float:
+    ends = [*[row[0] for row in rows[1:]], cycle]
+    return sum([(end - row[0]) * row[1] for row, end in zip(rows, ends, strict=True)])

@@ -1,5 +1,6 @@
 """Giving customers their kind, priority and attributes: for Generator and Assign."""
 
+from functools import lru_cache
 from typing import Any, final
 
 from actorsim.model.distributions import choice
@@ -8,6 +9,11 @@ from actorsim.native import compiled, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Draws
 from actorsim.parts.node import Node
+
+
+@lru_cache(maxsize=256)  # each replication asks again
+def _choice_of(chances: tuple[tuple[str, float], ...]) -> Any:
+    return choice([kind for kind, _ in chances], [chance for _, chance in chances])
 
 
 @compiled
@@ -28,7 +34,7 @@ class Labeller:
     def __init__(self, node: Node, template: Any) -> None:
         kind = template.kind
         if isinstance(kind, dict):
-            kind = choice(list(kind), list(kind.values()))
+            kind = _choice_of(tuple(kind.items()))
         self.kind = None if kind is None else Draws(node, "kind", kind)
         if template.priority is not None:
             self.priority = Draws(node, "priority", template.priority)

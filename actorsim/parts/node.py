@@ -12,7 +12,7 @@ from actorsim.kernel.observer import name_pattern
 from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, Topic
 from actorsim.model.distributions.streams import Stream, Streams
-from actorsim.native import Bits, Settable, compiled, exposed, inline
+from actorsim.native import Bits, Settable, cold, compiled, exposed, inline
 from actorsim.parts import topics
 from actorsim.parts.customer import Customer, Tie
 from actorsim.parts.draws import Drawer
@@ -94,6 +94,7 @@ class Node(Actor):
         self.process.start()
 
     @exposed
+    @cold
     def close(self) -> None:
         """Stop generating and sampling: the run is about to drain."""
 
@@ -115,6 +116,7 @@ class Node(Actor):
         """Note the end of a process that this one waits for."""
 
     @exposed
+    @cold
     def retune(self, name: str) -> None:
         """Take up the new value of a parameter that may change during a run."""
 
@@ -151,10 +153,12 @@ class Node(Actor):
         """Return the node behind a port, or None where customers leave."""
         return None if name is None else cast(Node, self.find(name))
 
+    @cold
     def members(self, name: Any) -> "list[Node]":
         """Return the node behind a port or, for a composite, all its parts."""
         return [cast(Node, self.find(part)) for part in getattr(name, "parts", None) or [name]]
 
+    @cold
     def cancel_timers(self, topic: Topic) -> None:
         """Cancel the signals of one name that are on their way here."""
         signals: list[Signal] = self.kernel.scheduler.signals(self)
@@ -178,6 +182,7 @@ class Node(Actor):
             raise self.world.stranger(customer)
         return customer
 
+    @cold
     def _refuse_payload(self, signal: Signal) -> None:
         raise SimulationError(
             f"the payload must be a customer, not {signal.payload!r:.60}. "
@@ -201,6 +206,7 @@ class Node(Actor):
             raise self.not_own(signal)
         return visit
 
+    @cold
     def not_own(self, signal: Signal) -> SimulationError:
         """Refuse a signal that only the built-in types may send."""
         return SimulationError(f'"{signal.name}" is a signal that only built-in types send')
@@ -259,6 +265,7 @@ class Node(Actor):
             tie.sever(self, customer)
 
     @exposed
+    @cold
     def choose_observers(self) -> None:
         """Find the observers that want this node's visits."""
         self.visit_observers = []
@@ -349,6 +356,7 @@ class Node(Actor):
                 holding.pool.take_back(holding)
                 holding.pool.ask()
 
+    @cold
     def share_levels(self) -> None:
         """Note this node's own part of each tracked level, before spawned processes add theirs."""
         if self.tracked is None:
@@ -387,26 +395,31 @@ class Node(Actor):
         return float(self.level(quantity) + self.expected)
 
     @exposed
+    @cold
     def crowd(self) -> int:
         """Count the customers known to be here, for a message."""
         return self.expected
 
     @exposed
+    @cold
     def waits_for(self) -> "list[Node] | None":
         """List the nodes of which one must move before this one can; None if it is not stuck."""
         return None
 
     @exposed
+    @cold
     def waiting(self) -> list[Visit]:
         """List the visits that wait here for something other than time."""
         return []
 
     @exposed
+    @cold
     def can_move(self, outlook: Any) -> bool:
         """Tell whether those who wait here, or come to, may ever go on. See network/standstill."""
         return True
 
     @exposed
+    @cold
     def holdings(self) -> "list[Holding]":
         """List what the process itself holds of Pools."""
         return []
@@ -417,21 +430,25 @@ class Node(Actor):
         return False
 
     @exposed
+    @cold
     def may_change(self, outlook: Any) -> bool:
         """Tell whether its levels may ever change again."""
         return bool(outlook.is_active(self))
 
     @exposed
+    @cold
     def census(self) -> dict[str, float] | None:
         """Count its servers or resources by what they are doing."""
         return None
 
     @exposed
+    @cold
     def state(self) -> dict[str, Any]:
         """Show the built-in type's state."""
         return {}
 
     @exposed
+    @cold
     def figures(self) -> dict[str, Any]:
         """Return the tallies and levels by name."""
         if self.custom is None:

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any, Final, final
 
 from actorsim.kernel.signal import Signal
-from actorsim.native import compiled, inline
+from actorsim.native import cold, compiled, inline
 from actorsim.parts import topics
 from actorsim.parts.breakdowns import Breakdowns
 from actorsim.parts.calendar import Calendar
@@ -198,6 +198,7 @@ class Resource:
         serving = self.serving_time + self.serving * (now - self.since)
         return serving / present if present > 0.0 else math.nan
 
+    @cold
     def census(self, blocked: int) -> dict[str, float]:
         """Count the units by what they are doing."""
         units: list[Unit] = [] if self.roster is None else self.roster.units

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal, Topic
-from actorsim.native import compiled, hot, inline
+from actorsim.native import cold, compiled, hot, inline
 from actorsim.parts import topics
 from actorsim.parts.deadlock import check_deadlock
 from actorsim.parts.draws import Draws, as_duration
@@ -52,6 +52,7 @@ class Station(Host):
         if self.preempts or disturbed or settings.needs is not None:
             self.working = InService(self.kernel, discipline)
 
+    @cold
     def connect_resources(self) -> None:
         """Find the Pools of `needs` and `repairer`."""
         settings = self.settings()
@@ -279,6 +280,7 @@ class Station(Host):
             return None
         return None if self.has_server_left(0) else self.blockers()
 
+    @cold
     def blockers(self) -> list[Node] | None:
         """List the nodes that hold this one's offers; None while one is still on its way."""
         visits: list[Visit] = self.blocked.visits()

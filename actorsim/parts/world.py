@@ -5,7 +5,7 @@ from typing import Any, final
 from actorsim.errors import SimulationError
 from actorsim.kernel.engine import Kernel
 from actorsim.kernel.failures import WholeMessage
-from actorsim.native import Settable, compiled, exposed, inline
+from actorsim.native import Settable, cold, compiled, exposed, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.visit import Recycler
 from actorsim.stats.ledger import Ledger
@@ -68,6 +68,7 @@ class World:
         if self.draining and self.inside == 0:
             self.kernel.end_with_instant()
 
+    @cold
     def stranger(self, customer: Customer) -> SimulationError:
         """Refuse a customer that is not in this network."""
         if customer.world is not self:
@@ -77,6 +78,7 @@ class World:
             "use a Fork or make a new customer."
         )
 
+    @cold
     def _crowded(self) -> SimulationError:
         return WholeMessage(
             f"{self.inside:,} customers are in the network at once{self.fullest()}. They come "
@@ -85,6 +87,7 @@ class World:
         )
 
     @exposed
+    @cold
     def fullest(self) -> str:
         """Say where most customers are, as the end of a sentence."""
         held, name = max([(node.crowd(), node.name) for node in self.nodes])

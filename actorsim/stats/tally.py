@@ -5,7 +5,7 @@ from array import array
 from typing import Any, Final, final
 
 from actorsim import native
-from actorsim.native import Doubles, compiled, exposed, inline
+from actorsim.native import Doubles, cold, compiled, exposed, inline
 from actorsim.stats.periods import Periods
 from actorsim.stats.questions import WEIGHT
 from actorsim.stats.table import MEASURED, SUMMED, Columns
@@ -140,6 +140,7 @@ class Tally:
         return self._select(rank - 1 if rank <= negatives else rank - 1 - zeros)
 
     @exposed
+    @cold
     def histogram(self) -> list[tuple[float, int]]:
         """List (value, count) in rising order, each value within 0.8% of those it stands for."""
         whole = self._copy()
@@ -271,6 +272,7 @@ class Tally:
             self._use_buckets(_ZERO * below + self.buckets + _ZERO * above, first - below)
             self.counts[bucket - self.first] += 1.0
 
+    @cold
     def _rows(self) -> list[tuple[float, int]]:
         negatives = sorted((self.negatives or {}).items(), reverse=True)
         below = [(self._clamp(-_midpoint(bucket)), count) for bucket, count in negatives]

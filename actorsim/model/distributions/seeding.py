@@ -21,7 +21,9 @@ class HashedSeed(ISpawnableSeedSequence):
         self.key = key
 
     def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
-        wide = dtype is np.uint64 or np.dtype(dtype).itemsize == 8
+        if dtype is np.uint64 and n_words == 4 and np.little_endian:  # what PCG64 asks for
+            return np.frombuffer(bytearray(self._digest()), dtype, 4)
+        wide = np.dtype(dtype).itemsize == 8
         if n_words * (8 if wide else 4) > _DIGEST_BYTES:
             return self._sequence.generate_state(n_words, dtype)
         return np.frombuffer(self._digest(), "<u8" if wide else "<u4", n_words).astype(dtype)
