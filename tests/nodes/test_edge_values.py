@@ -10,6 +10,7 @@ from actorsim import (
     Batch,
     Delay,
     Fork,
+    Gate,
     Generator,
     InputError,
     Join,
@@ -129,12 +130,13 @@ def test_a_batch_may_release_what_its_members_hold():
 
 
 def test_of_two_who_reach_an_idle_server_together_the_first_delivered_is_served():
-    def left(**settings):
+    def left(way="q", **settings):
         net = network(
-            low=Generator(times=[0], priority=9, to="q"),
+            low=Generator(times=[0], priority=9, to=way),
+            gate=Gate(when=True, to="q"),
             high=Generator(times=[0], priority=1, to="q"),
             q=Queue(service=5, discipline="priority", **settings),
         )
         return Outcome(net).left()
 
-    assert (left(), left(preempt="resume")) == ([5, 10], [10, 5])
+    assert (left(), left("gate"), left(preempt="resume")) == ([5, 10], [10, 5], [10, 5])
