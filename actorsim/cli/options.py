@@ -1,12 +1,16 @@
 """The argument and options of every command that reads a scenario."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from actorsim.errors import InputError
+
+if TYPE_CHECKING:
+    from actorsim.scenario import Scenario
 
 set_option = click.option(
     "--set",
@@ -36,6 +40,18 @@ def scenario_options(function: Callable[..., None]) -> Callable[..., None]:
         function(*args, scenario=scenario, **options)
 
     return with_scenario
+
+
+def time_of(flag: str, text: str, scenario: "Scenario") -> float:
+    """Read an option's time, which may have a unit or be a time of day."""
+    from actorsim.model.expressions import number_of
+
+    with contextlib.suppress(ValueError):
+        return float(text)
+    try:
+        return float(number_of(text, scenario.time_unit, scenario.parameters))
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
 
 
 def read_assignments(assignments: Iterable[str]) -> dict[str, str]:

@@ -52,8 +52,8 @@ class _RunCommand(click.Command):
 @click.option("--report", metavar="FILE", help="Write an HTML page with a diagram and plots.")
 @click.option("--animate", metavar="FILE", help="Write an HTML page that plays one replication.")
 @click.option("--out", metavar="DIR", help="Keep results here; the same command resumes.")
-@trace_options
 @scenario_options
+@trace_options
 def command(
     scenario: "Scenario",
     settings: dict[str, Any],

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from actorsim.cli.options import scenario_options
+from actorsim.cli.options import scenario_options, time_of
 from actorsim.cli.terminal import say
 from actorsim.errors import InputError, suggest
 from actorsim.experiment.settings import Settings
@@ -36,7 +36,7 @@ _FAR = 1e299
 @click.option(
     "--steps", type=click.IntRange(min=0), metavar="N", help="Print N steps without asking."
 )
-@click.option("--from", "start", type=float, metavar="TIME", help="First run to this time.")
+@click.option("--from", "begin", metavar="TIME", help="First run to this time.")
 @click.option(
     "--process", metavar="PATTERN", multiple=True, help="Show only this process. May be repeated."
 )
@@ -48,13 +48,14 @@ _FAR = 1e299
 def command(
     scenario: "Scenario",
     steps: int | None,
-    start: float | None,
+    begin: str | None,
     process: tuple[str, ...],
     seed: int | None,
     replication: int,
 ) -> None:
     """Show the process list and each process's state after every delivery."""
     settings = Settings.read(scenario.settings, {} if seed is None else {"seed": seed})
+    start = None if begin is None else time_of("--from", begin, scenario)
     if start is not None and not 0 <= start < math.inf:
         raise InputError(f"--from must be a time of 0 or more, not {start:g}")
     session = _Session(steps, Goal(steps=0) if start is None else Goal(time=start), process)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from actorsim.cli.options import time_of
 from actorsim.errors import InputError, SimulationError
 from actorsim.text import command_line
 
@@ -26,6 +27,7 @@ _COUNT = click.IntRange(min=1)
 def filter_options(prefix: str = "") -> Callable[[Command], Command]:
     """Add the four filters, which reach the command as process, signal, start and end."""
     name = prefix.replace("-", "_")
+    time = str if prefix else float  # Units need a scenario, and a trace file has none.
     return _all_of(
         click.option(
             f"--{prefix}process",
@@ -42,16 +44,19 @@ def filter_options(prefix: str = "") -> Callable[[Command], Command]:
             help="Only signals with this name. May be repeated.",
         ),
         click.option(
-            f"--{prefix}from", f"{name}start", type=float, metavar="TIME", help="From this time on."
+            f"--{prefix}from", f"{name}start", type=time, metavar="TIME", help="From this time on."
         ),
         click.option(
-            f"--{prefix}to", f"{name}end", type=float, metavar="TIME", help="Up to this time."
+            f"--{prefix}to", f"{name}end", type=time, metavar="TIME", help="Up to this time."
         ),
     )
 
 
 def trace_options(function: Command) -> Command:
-    """Add --trace and its companions, and pass them on as `trace`, a Tracer or None."""
+    """Add --trace and its companions, and pass them on as `trace`, a Tracer or None.
+
+    It goes below `scenario_options`.
+    """
 
     @functools.wraps(function)
     def with_tracer(*args: Any, trace: str | None, **options: Any) -> None:
@@ -62,6 +67,9 @@ def trace_options(function: Command) -> Command:
         if trace is None and given:
             flag = next(flag for flag, _ in _given(context) if flag.startswith("--trace-"))
             raise InputError(f"{flag} needs --trace FILE.jsonl, or --trace - for the screen")
+        for name, flag in (("start", "--trace-from"), ("end", "--trace-to")):
+            if name in given:
+                given[name] = time_of(flag, given[name], options["scenario"])
         tracer = None if trace is None else _tracer(context, trace, given)
         try:
             function(*args, trace=tracer, **options)

@@ -2,12 +2,15 @@
 
 import math
 import pickle
+import re
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from scipy import stats
 
 from actorsim import InputError, Network, Queue, exponential, expression, load, mixture, uniform
+from actorsim.cli.run import command as run
 from actorsim.model.expressions import Formula, number_of
 
 
@@ -263,3 +266,11 @@ def test_a_formula_names_its_figures_and_works_them_out_for_each_replication():
     assert (sign, right.value(values.get)) == ("<=", 60)
     np.testing.assert_equal(formula.value(values.get)[[0, 1, 3]], [1, 0, math.nan])
     assert number_of("Tue 08:00", "hours") == 32
+
+
+def test_times_on_the_command_line_may_have_units(write):
+    text = MODEL.format(top='time_unit = "min"', service="1").replace("[0]", "[0, 60, 120]")
+    options = ["--until", "3 h", "--trace", "-", "--trace-from", "01:00", "--trace-to", "1.5 h"]
+    shown = CliRunner().invoke(run, [str(write(text)), *options]).output
+    assert set(re.findall(r"customer (\d)", shown)) == {"2"}
+    assert "until 180" in shown

@@ -107,6 +107,25 @@ def test_an_expression_reads_the_nodes_of_the_place_where_it_was_written(write):
     ]
 
 
+def test_pools_and_variables_are_found_inside_a_template_or_through_its_ports(write):
+    text = """
+    [templates.Room]
+    ports = ["staff"]
+    nodes.tally = { type = "Assign", variables.seen = "seen.value + 1", to = "care" }
+    nodes.care = { type = "Queue", needs = { staff = 1, couch = 1 }, service = "seen.value" }
+    nodes.couch = { type = "Pool", size = 1 }
+    nodes.seen = { type = "Variable" }
+    [nodes]
+    nurses = { type = "Pool", size = 1 }
+    a = { type = "Generator", times = [0, 0.5], to = "east" }
+    b = { type = "Generator", times = [0.25], to = "west" }
+    east = { type = "Room", staff = "nurses" }
+    west = { type = "Room", staff = "nurses" }
+    """
+    outcome = Outcome(load(write(text)).network)
+    assert (outcome.left("east.care"), outcome.left("west.care")) == ([1, 4], [2])
+
+
 def test_include_takes_templates_and_their_data_files_and_runs_no_code(write):
     write("took\n4\n5\n6\n", "parts/log.csv")
     write('include = "more.toml"\nimports = ["absent.py"]\n' + WARD, "parts/wards.toml")

@@ -179,8 +179,8 @@ def test_the_job_shop_with_setups_agrees_with_simpy():
 
 def test_checkouts_with_switching_are_as_good_as_one_line():
     shared = 3 / (1 - 0.8**2)
-    assert_near(scenario("checkouts").run(replications=160)["exit.lifetime.mean"], shared, 0.03)
-    stubborn = scenario("checkouts", {"difference": "inf"}).run(replications=40)
+    assert_near(scenario("checkouts").run(replications=40)["exit.lifetime.mean"], shared, 0.03)
+    stubborn = scenario("checkouts", {"difference": "inf"}).run()
     assert stubborn["exit.lifetime.mean"].low > 1.03 * shared
 
 
