@@ -10,7 +10,7 @@ from actorsim.library import JacksonNetwork, ProductionLine
 from models import ROOT
 from selenium.webdriver import ActionChains, Keys
 
-from actorsim import Generator, Network, Queue, animate, load
+from actorsim import Delay, Generator, Network, Queue, animate, load
 from actorsim.cli import main
 
 pytestmark = pytest.mark.slow
@@ -165,10 +165,13 @@ def test_a_composite_closes_and_opens(browser, show):
     assert browser.texts(".box .name") == opened
 
 
-def test_a_line_of_thousands_is_a_few_and_a_number(browser, tmp_path):
+@pytest.mark.parametrize(
+    ("template", "words"), [(Queue(service=9), "5,000 waiting"), (Delay(delay=9), "5,001 inside")]
+)
+def test_a_line_of_thousands_is_a_few_and_a_number(browser, tmp_path, template, words):
     crowd = Network()
     crowd.add("door", Generator(times=[1], batch=5001, to="desk"))
-    crowd.add("desk", Queue(service=100))
+    crowd.add("desk", template)
     animate(crowd, until=2).save(tmp_path / "crowd.html")
     browser.open(tmp_path / "crowd.html")
     browser.wait_for(".box")
@@ -181,8 +184,8 @@ def test_a_line_of_thousands_is_a_few_and_a_number(browser, tmp_path):
     browser.press(Keys.END)
     browser.wait_for("#clock", "2")
     drawn = browser.run("return drawn")
-    assert "5,000 waiting" in drawn["texts"]
-    assert 2 < drawn["dots"] / drawn["texts"].count("5,000 waiting") < 15
+    assert words in drawn["texts"]
+    assert 2 < drawn["dots"] / drawn["texts"].count(words) < 15
 
 
 def assert_tidy(browser, page, model, **settings):

@@ -28,7 +28,11 @@ export function occupancy(recording, nodes, moment) {
   for (const node of nodes) {
     const series = recording.series[node];
     const hasServers = series.has("servers.busy");
-    const queue = series.get("queue_length");
+    const [line, inside] = [series.get("queue_length"), series.get("in_system")];
+    // With no servers to show them at, those who are inside but don't wait stand in the line too.
+    const moreInside =
+      !hasServers && line && inside && recording.rangeOf(inside)[1] > recording.rangeOf(line)[1];
+    const queue = moreInside ? undefined : line;
     found.hasServers ||= hasServers;
     found.hasQueue ||= queue !== undefined;
     for (const state of hasServers ? SERVER_STATES : []) {
@@ -37,11 +41,11 @@ export function occupancy(recording, nodes, moment) {
     const others = [];
     for (const row of moment.present.get(node) ?? []) {
       const id = stays.customer[row];
-      if (stays.blocked[row]) found.blocked.push(id);
+      if (stays.blocked[row] && !moreInside) found.blocked.push(id);
       else if (hasServers && moment.inService.has(id)) found.served.push(id);
       else others.push(id);
     }
-    const level = queue ?? (hasServers ? undefined : series.get("in_system"));
+    const level = queue ?? (hasServers ? undefined : inside);
     const uncounted = hasServers || !recording.data.nodes[node].holds ? 0 : others.length;
     const length = level ? numberAt(level, moment.step) : uncounted;
     found.length += length;
