@@ -25,7 +25,7 @@ from actorsim.views.workbench.assembly import as_json
 from actorsim.views.workbench.recording import record
 from actorsim.views.workbench.whereabouts import NEVER
 
-SCENARIOS = sorted((ROOT / "scenarios").glob("*.toml"))
+SCENARIOS = [*sorted((ROOT / "scenarios").glob("*.toml")), ROOT / "tests/workbench/bakery.toml"]
 
 
 def recorded(model, most=100_000, **settings):

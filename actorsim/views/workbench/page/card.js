@@ -21,8 +21,15 @@ const MOST_SERVERS = 4;
 const MOST_SMALL_SERVERS = 16;
 
 /** @param {Box} box */
+export function subtitle({ type, uses }) {
+  return uses.length
+    ? `${type} · ${uses.slice(0, 2).join(", ")}${uses.length > 2 ? ", …" : ""}`
+    : type;
+}
+
+/** @param {Box} box */
 export function cardSize(box) {
-  const words = Math.max(textWidth(box.label, TITLE_FONT), textWidth(box.type, TYPE_FONT));
+  const words = Math.max(textWidth(box.label, TITLE_FONT), textWidth(subtitle(box), TYPE_FONT));
   const least = box.line ? 164 : box.bars.length ? 132 : 104;
   const bars = box.bars.length * (box.picture === "cylinder" ? TANK : BAR);
   return {

@@ -1,6 +1,6 @@
 // The part of the picture that stands still: frames, wires and boxes, as SVG.
 
-import { HEADING, INSET, TITLE_FONT, TYPE_FONT } from "./card.js";
+import { HEADING, INSET, subtitle, TITLE_FONT, TYPE_FONT } from "./card.js";
 import { svg } from "./dom.js";
 import { crosses } from "./geometry.js";
 import { iconOf } from "./icons.js";
@@ -94,7 +94,7 @@ function card(box) {
     svg("rect", { class: "badge", x: INSET - 2, y: 8, width: 23, height: 23, rx: 6 }),
     svg("path", { class: "icon", d: iconOf(box), transform: `translate(${INSET + 1.5} 11.5)` }),
     svg("text", { class: "name", x: 38, y: 18.5 }, shorten(box.label, TITLE_FONT, room)),
-    svg("text", { class: "type", x: 38, y: 30.5 }, shorten(box.type, TYPE_FONT, room)),
+    svg("text", { class: "type", x: 38, y: 30.5 }, shorten(subtitle(box), TYPE_FONT, room)),
   ]);
 }
 
@@ -126,5 +126,6 @@ function wire(link, outline) {
     { class: "wire" },
     svg("path", { d }),
     svg("path", { class: "tip", d: `M${x} ${y}l-7 -4v8z` }),
+    link.bothWays && svg("path", { class: "tip", d: `M${link.points[0].join(" ")}l7 -4v8z` }),
   );
 }

@@ -4,12 +4,12 @@ import { html, svg } from "./dom.js";
 
 /** @param {Figure} figure */
 function estimate(figure) {
-  const [mean, ...rest] = figure.text.split(" ");
+  const [mean, ...rest] = figure.text.split(/ (?=[±(])/);
   return html(
     "data",
     { "data-metric": figure.name, value: figure.mean ?? "" },
     html("b", {}, mean),
-    rest.length > 0 && html("span", {}, ` ${rest.join(" ")}`),
+    ...rest.flatMap((piece) => [" ", html("span", {}, piece)]),
   );
 }
 

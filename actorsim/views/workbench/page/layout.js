@@ -156,8 +156,10 @@ function wire(frame, plan, links) {
     const ends = [link.tail, link.head].map((box) => plan.items.get(holders.get(box) ?? frame));
     for (const [item, other] of [ends, ends.toReversed()]) {
       if (!item || !other || wired.has(item) || !wired.has(other)) continue;
-      // Above a tall frame it would make the whole picture smaller.
-      const before = other.height > 250 && wires.find((each) => each.head === other)?.tail;
+      // Above a tall frame, or above another, it would make the whole picture smaller.
+      const taken = [...plan.items.values()].some((each) => each.beside === other);
+      const before =
+        (taken || other.height > 250) && wires.find((each) => each.head === other)?.tail;
       item.beside ??= before && !before.side ? before : other;
     }
   }
@@ -194,6 +196,7 @@ function place(plan, x, y) {
     const middle = along(parts[0].points, 0.5);
     const reach = Math.min(90, textWidth(link.label, TYPE_FONT)) / 2 + 6;
     const near = middle[0] > first[0] && middle[0] < first[0] + reach + 40;
-    link.labelAt = near ? [middle[0], middle[1] - 5] : [first[0] + reach, first[1] - 5];
+    const lift = middle[1] > first[1] + 1 && middle[1] < first[1] + 16 ? 15 : -6;
+    link.labelAt = near ? [middle[0], middle[1] + lift] : [first[0] + reach, first[1] - 5];
   }
 }

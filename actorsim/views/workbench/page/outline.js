@@ -64,6 +64,7 @@ function boxOf(recording, open, name, scope) {
     parts: members.map((member) => boxOf(recording, open, member, inner)),
     grid: group?.sort === "count" && members.length > MOST_ALIKE,
     line: all.some((node) => node.holds),
+    uses: [],
     bars: alike ? all[0].bars : [],
     x: 0,
     y: 0,
@@ -98,6 +99,25 @@ export class Outline {
     /** @type {Link[]} */
     this.links = [];
     for (const wire of recording.data.wires) this.connect(...wire);
+    for (const box of this.between.keys()) this.tidy(box);
+  }
+
+  /** Thin out the links of a hub, such as one that plans routes. @param {Box} box */
+  tidy(box) {
+    const own = [...(this.between.get(box)?.values() ?? [])].filter((link) => !link.reference);
+    const labels = own.map((link) => link.label);
+    for (const link of own) {
+      if (labels.filter((label) => label === link.label).length > 1) link.label = "";
+    }
+    const pairs = own.flatMap((link) => {
+      const back = this.between.get(link.head)?.get(box);
+      return back && back !== link && !back.reference && !back.label ? { link, back } : [];
+    });
+    for (const { link, back } of pairs.length > 1 ? pairs : []) {
+      link.bothWays = true;
+      this.between.get(link.head)?.delete(box);
+      this.links.splice(this.links.indexOf(back), 1);
+    }
   }
 
   /** @param {number} sender @param {string} port @param {number} receiver @param {boolean} reference */
@@ -115,8 +135,10 @@ export class Outline {
       return;
     }
     /** @type {Link} */
-    const link = { tail, head, label, reference, points: [], labelAt: [0, 0] };
+    const link = { tail, head, label, reference, bothWays: false, points: [], labelAt: [0, 0] };
     links.set(head, link);
+    // Its line may not be drawn. Only a declared wire has a port of another name than "to".
+    if (reference && port !== "to" && !tail.group && links.size <= 3) tail.uses.push(head.label);
     this.links.push(link);
   }
 

@@ -143,6 +143,8 @@ interface Box {
   grid: boolean;
   /** Whether it has a row for a waiting line and servers. */
   line: boolean;
+  /** The pools, stocks and other nodes that it names. */
+  uses: string[];
   bars: string[];
   x: number;
   y: number;
@@ -156,6 +158,7 @@ interface Link {
   label: string;
   /** Whether it only names a node, and carries no customers. */
   reference: boolean;
+  bothWays: boolean;
   points: Point[];
   labelAt: Point;
 }
