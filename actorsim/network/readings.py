@@ -64,7 +64,8 @@ def state(node: Any) -> dict[str, Any]:
     figures = node.figures() if node.parent is None else {}
     levels = {name: each.value for name, each in figures.items() if isinstance(each, Level | Gauge)}
     process = node.process
-    fixed = _settings_and_ports(type(process))
+    cls: type = type(process)
+    fixed = _settings_and_ports(cls)
     fields = {
         name: value
         for name, value in values_of(process).items()
