@@ -11,7 +11,7 @@ import actorsim
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 INSTALLED = Path(actorsim.__file__).resolve().parent
-ONLY_FOR_BUILDING = {".c", ".h", ".pxd", ".pyc", ".pyd", ".pyx", ".so"}
+ONLY_FOR_BUILDING = {".pxi", ".pyc", ".pyd", ".so"}
 ONLY_FOR_LINTING = {"biome.json", "tsconfig.json", "types.d.ts"}
 
 
