@@ -21,7 +21,7 @@ from actorsim.experiment.results.estimate import Estimate, unknown_metric
 from actorsim.experiment.results.point import Point
 from actorsim.experiment.results.shape import Shape
 from actorsim.experiment.workers.dispatch import Dispatcher, Progress
-from actorsim.stats.questions import HIDDEN
+from actorsim.stats.questions import HIDDEN, Name
 
 _BATCH = 500  # designs whose outcomes are in memory at once
 _PATIENCE = 200  # replications without a metric, after which its name must be wrong
@@ -239,10 +239,15 @@ class ModelSampler:
 
 
 def _narrowed(chunk: Chunk, design: Design, metrics: Sequence[str]) -> Chunk:
-    """Keep the rows of the nodes behind some metrics: a large network has very many."""
-    sources = (source for name in metrics for source in design.enquiry.sources(name))
+    """Keep the rows behind some metrics, and their nodes' counts: there can be very many."""
+    sources = [source for name in metrics for source in design.enquiry.sources(name)]
+    subjects = tuple(Name.of(source).subject for source in sources)
     nodes = tuple({f"{source.partition('.')[0]}." for source in sources})
-    rows = {name: row for row, name in enumerate(chunk.debuts) if name.startswith(nodes)}
+    rows = {
+        name: row
+        for row, name in enumerate(chunk.debuts)
+        if name.startswith(subjects) or (name.startswith(nodes) and name in chunk.counts)
+    }
     return attrs.evolve(
         chunk,
         debuts={name: chunk.debuts[name] for name in rows},

@@ -20,6 +20,7 @@ from actorsim.theory.traffic import Traffic
 
 _WITHIN = re.compile(r"(?:service_level|(?:wait|queue_time)\.within)\[(.*)\]")
 _MOST_WORK = 10_000
+_NO_RATE = 1e-200  # stands for 0, since a table of rates that are all 0 is refused
 
 
 def staffed_nodes(network: Network, node: str) -> dict[str, Any]:
@@ -122,7 +123,7 @@ def _erlang_c_rows(
             return None
         if load is None or not load.work < _MOST_WORK:
             return None
-        servers = math.floor(load.work) + 1 if load.work else 0
+        servers = math.floor(load.work) + 1 if load.work > math.sqrt(_NO_RATE) else 0
         while servers and not all(met(servers, load.work, load.service) for met in targets):
             servers += 1
         rows.append(servers)
@@ -161,8 +162,7 @@ def _steady(network: Network, start: float, end: float) -> Network:
         for name, template in nodes.items()
         if getattr(template, "rates", None)
     }
-    # A table of rates that are all 0 is refused.
-    return network.with_values({key: [[0, x[0][1] or 1e-300]] for key, x in changes.items()})
+    return network.with_values({key: [[0, x[0][1] or _NO_RATE]] for key, x in changes.items()})
 
 
 def _mean_rate(

@@ -70,6 +70,8 @@ class Check:
     @cached_property
     def risk(self) -> float:
         """The probability that it is not met."""
+        if not self.slack.count:  # Customers came, and there is no figure: none was served.
+            return 1.0
         if self.slack.sd == 0 and self.slack.value == 0:
             return float(self.strict)
         return 1 - self.slack.chance_above(0)
@@ -77,7 +79,8 @@ class Check:
     @cached_property
     def promise(self) -> float:
         """The probability that it is met by the margin or more."""
-        return self.slack.chance_above(self.margin) if self.slack.sd else 1 - self.risk
+        certain = not (self.slack.sd and self.slack.count)
+        return 1 - self.risk if certain else self.slack.chance_above(self.margin)
 
     @property
     def met(self) -> bool:
