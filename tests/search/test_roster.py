@@ -43,7 +43,12 @@ def test_a_period_in_which_nobody_is_served_misses_its_target():
         {"calls.rates": None, "calls.times": [10, 60], "agents.patience": 5}
     )
     result = optimise(
-        net, vary={"agents.shifts": "0..1"}, require="agents.wait.mean@* <= 1", until=100, period=50, budget=500
+        net,
+        vary={"agents.shifts": "0..1"},
+        require="agents.wait.mean@* <= 1",
+        until=100,
+        period=50,
+        budget=500,
     )
     assert result.best.parameters["agents.shifts"] == [[0, 1], [50, 1]]
     assert result.finished
