@@ -6,6 +6,7 @@ is. Compiled code inlines the operations in native.pxi, which give identical res
 
 import inspect
 import math
+import operator
 import os
 import struct
 import sys
@@ -34,8 +35,10 @@ HANDLERS: dict[type, dict[str, str]] = {}
 """For each compiled class, the names of the methods that are marked `@on`, by signal."""
 
 _ZEROS = {int: 0, float: 0.0, bool: False}
+_FIELDS: dict[type, dict[str, Any]] = {}  # of uncompiled classes, with their first values
 _WHOLE = 2.0**52  # from here on, every float is a whole number
 _pack_double = struct.Struct("<d").pack
+_unpack_bits = struct.Struct("<Q").unpack
 
 
 def compiled(definition: T) -> T:
@@ -61,16 +64,31 @@ def compiled(definition: T) -> T:
 
 
 def _imitate_c(cls: Any) -> None:
+    zeros = _FIELDS[cls] = dict(_FIELDS.get(cls.__mro__[1], {}))
     for name, kind in inspect.get_annotations(cls).items():
         if not hasattr(cls, name):
             plain = kind.__origin__ if hasattr(kind, "__metadata__") else kind  # without Settable
             setattr(cls, name, _ZEROS.get(plain))
+            zeros[name] = _ZEROS.get(plain)
+    if "__init__" in vars(cls) and "__slots__" not in vars(cls):
+        cls.__init__ = _starting_at_zero(cls.__init__)
     if "__cinit__" in vars(cls):
         cls.__new__ = staticmethod(_new_with_cinit)
     methods = {signal: getattr(cls, name) for signal, name in HANDLERS[cls].items()}
     if methods:
         otherwise = methods["*"]
         cls.handle = lambda self, signal: methods.get(signal.topic.name, otherwise)(self, signal)
+
+
+def _starting_at_zero(initialise: Any) -> Any:
+    """Give each object its own fields, which Python finds faster than those of its class."""
+
+    def wrapped(self: Any, *args: Any, **kwargs: Any) -> None:
+        for name, zero in _FIELDS.get(type(self), {}).items():
+            setattr(self, name, getattr(self, name, zero))
+        initialise(self, *args, **kwargs)
+
+    return wrapped
 
 
 def _new_with_cinit(cls: type, *args: Any, **kwargs: Any) -> Any:
@@ -123,8 +141,8 @@ set_plainly = object.__setattr__
 """Set an attribute without the hooks that attrs may have added."""
 
 
-def prefetch(values: Doubles, place: int) -> None:
-    """Ask the processor to fetch a value that will be needed soon."""
+prefetch: Callable[[Doubles, int], object] = operator.is_  # the cheapest call that does nothing
+"""Ask the processor to fetch a value that will be needed soon."""
 
 
 def doubles(store: "array[float]") -> Doubles:
@@ -174,7 +192,7 @@ def snap(time: float, scale: float, step: float, per_unit: float) -> float:
 
 def mix(digest: int, time: float, key: int) -> int:
     """Fold one delivery into a 64-bit hash."""
-    bits = int.from_bytes(_pack_double(time), "little")
+    bits: int = _unpack_bits(_pack_double(time))[0]
     digest = ((digest ^ bits) + key) * 0x9E3779B97F4A7C15 & 0xFFFFFFFFFFFFFFFF
     return digest ^ digest >> 32
 

@@ -60,7 +60,9 @@ def extras(draw, given, needs=True):
     if needs:
         given |= sometimes(draw, needs=NEEDS)
     if "needs" in given and given.get("shift_end") in ("restart", "resample"):
-        given["shift_end"] = "resume"  # its shift and a Pool's may overlap too briefly for a restart
+        given["shift_end"] = (
+            "resume"  # its shift and a Pool's may overlap too briefly for a restart
+        )
     if "uptime" in given:
         given |= sometimes(draw, uptime_counts="busy") | sometimes(draw, repairer="x")
     return given

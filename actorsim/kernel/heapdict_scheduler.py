@@ -26,14 +26,22 @@ class HeapdictScheduler(Scheduler):
         signal_list = self.signal_lists[process]
         heappush(signal_list, entry)
         if signal_list[0] is entry:
+            if len(signal_list) > 1:
+                del self.process_list[process]  # faster than letting the assignment do it
             self.process_list[process] = entry
 
     def pop(self, limit: float) -> Signal | None:
-        if not self.process_list or self.process_list.peekitem()[1][0] > limit:
+        try:
+            process, first = self.process_list.popitem()
+        except (IndexError, KeyError):  # it is empty
             return None
-        process, _ = self.process_list.popitem()
-        signal = heappop(self.signal_lists[process])[3]
-        self._sort_in(process)
+        if first[0] > limit:
+            self.process_list[process] = first
+            return None
+        signal_list = self.signal_lists[process]
+        signal = heappop(signal_list)[3]
+        if signal_list:
+            self._sort_in(process)
         self.history.append(signal)
         return signal
 
