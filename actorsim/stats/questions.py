@@ -2,7 +2,7 @@
 
 import re
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -110,19 +110,18 @@ class Questions:
     sampled: tuple[str, ...] = ()
     """The patterns of the tallies whose observations are kept for pooled quantiles."""
 
-    def about(
-        self, subject: str, by_period: bool
-    ) -> tuple[tuple[Question, ...], tuple[float, ...], bool]:
+    def about(self, subject: str, by_period: bool) -> "_About":
         """Return the questions about a tally or level, their limits, and whether it is sampled."""
-        sampled = self._sampled.fullmatch(subject) is not None
         if not self.asked:
-            return (), (), sampled and not by_period
-        asked = [each for each in self._fitting(subject) if each.by_period or not by_period]
-        asked = list({(each.figure, each.kind_last): each for each in asked}.values())
-        limits = {each.limit for each in asked if each.figure.startswith(".within[")}
-        if by_period:
-            sampled = sampled and any(each.figure.startswith(".p") for each in asked)
-        return tuple(asked), tuple(sorted(limits)), sampled
+            return (), (), not by_period and self._sampled.fullmatch(subject) is not None
+        if (subject, by_period) not in self._about:
+            asked = [each for each in self._fitting(subject) if each.by_period or not by_period]
+            asked = list({(each.figure, each.kind_last): each for each in asked}.values())
+            limits = {each.limit for each in asked if each.figure.startswith(".within[")}
+            wanted = not by_period or any(each.figure.startswith(".p") for each in asked)
+            sampled = wanted and self._sampled.fullmatch(subject) is not None
+            self._about[subject, by_period] = tuple(asked), tuple(sorted(limits)), sampled
+        return self._about[subject, by_period]
 
     def concerns(self, node: str) -> bool:
         """Tell whether a node may have to keep more than usual."""
@@ -150,12 +149,12 @@ class Questions:
         """Return the name of a row, or None if it is of a period and is not kept."""
         hidden = part[part.rindex("#") :] if part.endswith(HIDDEN) else ""
         name = beginning + part.removesuffix(hidden) + kind
-        if period and name and SERVICE_LEVEL not in name:
+        if period and name not in self._kept:
             subject, figure, _ = Name.of(name)
             usual = self.follows(subject) and figure in ("", ".mean", ".rate")
-            if not usual and not any(pattern.fullmatch(name) for pattern in self._by_period):
-                return None
-        return name + period + hidden
+            named = any(pattern.fullmatch(name) for pattern in self._by_period)
+            self._kept[name] = usual or named or not name or SERVICE_LEVEL in name
+        return name + period + hidden if not period or self._kept[name] else None
 
     @cached_property
     def has_limits(self) -> bool:
@@ -197,6 +196,23 @@ class Questions:
     @cached_property
     def _followed(self) -> dict[str, bool]:
         return {}
+
+    @cached_property
+    def _kept(self) -> dict[str, bool]:
+        return {}
+
+    @cached_property
+    def _about(self) -> dict[tuple[str, bool], "_About"]:
+        return {}
+
+
+_About = tuple[tuple[Question, ...], tuple[float, ...], bool]
+
+
+@lru_cache(maxsize=8)
+def shared(questions: Questions) -> Questions:
+    """Return one object for all equal questions, so that what it works out is worked out once."""
+    return attrs.evolve(questions)
 
 
 def _may_be_of(node: str, question: Question) -> bool:

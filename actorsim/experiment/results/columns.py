@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from actorsim.stats.questions import Questions
+from actorsim.stats.questions import Questions, shared
 from actorsim.stats.table import Table, absent_value
 
 Array = NDArray[np.float64]
@@ -92,7 +92,7 @@ class Rows:
 
     def __init__(self, first: int, questions: Questions | None = None) -> None:
         self.first = first
-        self.table = Table(questions or Questions())
+        self.table = Table(shared(questions or Questions()))
         self.fingerprints: list[str] = []
         self.extras: dict[int, Extras] = {}
 

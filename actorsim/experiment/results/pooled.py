@@ -47,7 +47,7 @@ def in_sections(chunk: Chunk) -> Chunk:
 
 
 class Pooled:
-    """Pools the figures of tallies, and ratios. Of any other figure each method returns None."""
+    """Pools the figures of tallies, and ratios. Of any other figure a method returns None."""
 
     def __init__(self, chunk: Chunk, shape: Shape, row: Callable[[str], Array | None]) -> None:
         self._chunk = chunk
@@ -86,6 +86,15 @@ class Pooled:
             below, above = root - math.sqrt(max(mean - below, 0)), math.sqrt(mean + above) - root
             mean = root
         return Interval(mean, below, above, count)
+
+    def mean(self, name: Name) -> float:
+        """Return a pooled mean, share or ratio without its interval. Any other figure is NaN."""
+        is_mean = name.figure in ("", ".mean") or name.limit is not None
+        found = self._weighted(name) if is_mean else None
+        if found is None or not found[1].any():
+            return math.nan
+        values, weights = found
+        return float(np.nansum(values * weights) / weights.sum())
 
     def terms(self, text: str) -> Array | None:
         """Return independent values whose mean is a pooled figure."""

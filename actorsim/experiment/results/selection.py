@@ -49,7 +49,13 @@ def shown(point: Point) -> list[str]:
     patterns = point.settings.metrics
     if patterns:
         return matching(patterns, point.metrics)
-    groups = islice(by_node(point, point.metrics).items(), MOST_NODES)
+    goals, periodic = point.settings.precision, point.settings.period
+    names = (
+        name
+        for name in point
+        if name in goals or not (is_share(name) or (periodic and "@" in name))
+    )
+    groups = islice(by_node(point, names).items(), MOST_NODES)
     usual = [f"{node}.{rest}" for node, rests in groups for rest in everyday(point, node, rests)]
     return [*point.enquiry.measures, *usual]
 

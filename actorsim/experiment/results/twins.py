@@ -7,6 +7,7 @@ import numpy as np
 
 from actorsim.experiment.results.estimate import plus_minus
 from actorsim.experiment.results.point import Point
+from actorsim.stats.intervals import interval
 from actorsim.stats.questions import Name
 
 _BUCKET = 0.008  # how far a histogram's quantile may be off
@@ -19,7 +20,7 @@ def twins(point: Point, names: Iterable[str], part: float = 1.0) -> dict[str, st
         return {}
     for name in names:
         pooled = _pooled(point, Name.of(point.enquiry.aliases.get(name, name)))
-        if not math.isnan(pooled):
+        if not math.isnan(pooled) and not _is_near(point, name, pooled, part):
             own = point[name]
             reach = own.high - own.mean if pooled > own.mean else own.mean - own.low
             slack = (_BUCKET if Name.of(name).percent else 1e-9) * abs(pooled)
@@ -28,11 +29,16 @@ def twins(point: Point, names: Iterable[str], part: float = 1.0) -> dict[str, st
     return found
 
 
+def _is_near(point: Point, name: str, pooled: float, part: float) -> bool:
+    """Rule out most figures at less cost than their intervals."""
+    mean, half_width, _ = interval(point.metrics.column(name), point.settings.confidence)
+    return abs(pooled - mean) <= part * min(half_width, abs(mean)) / 2
+
+
 def _pooled(point: Point, name: Name) -> float:
     pooled, text = point.metrics.pooled, name.beside(name.figure)
     if name.percent is None:
-        interval = None if name.figure in (".max", ".min") else pooled.interval(text, 0.95, None)
-        return interval.mean if interval else math.nan
+        return pooled.mean(name)
     quantile, own = pooled.quantile(name), point.metrics.row(text)
     counts = point.metrics.row(name.weight)
     if quantile is None or own is None or counts is None:
