@@ -25,6 +25,9 @@ _SERIES_SLICES = 200
 _TREND_SLICES = 10
 _MOST_LEVELS = 200
 _MOST_SAMPLED = 200
+_MOST_NAMES_KEPT = 50_000
+# Making the names can take longer than a few replications, so the last table is used again.
+_spare_tables: dict[tuple[object, ...], Table] = {}
 
 
 @attrs.frozen(eq=False)
@@ -70,7 +73,10 @@ def execute(
     began = time.perf_counter()
     settings = task.settings
     until, drain, customers = settings.until, settings.drain, settings.customers
-    rows = Rows(numbers.start, task.enquiry.questions)
+    key = _table_key(task)
+    rows = Rows(
+        numbers.start, _spare_tables.pop(key, None) or Table(attrs.evolve(task.enquiry.questions))
+    )
     sampled = numbers.stop if settings.pooled else min(_MOST_SAMPLED, 2000 // _size(task))
     watched = 0 if until is None or customers else max(1, min(5, 2000 // _size(task)))
     plain_after = numbers.stop if task.pilot else max(watched, task.detailed)
@@ -121,7 +127,19 @@ def execute(
         if time.perf_counter() - began > seconds:
             break
     chunk = rows.chunk() if rows.fingerprints else Rows(numbers.start).chunk()
+    if key and len(rows.table.names) <= _MOST_NAMES_KEPT:
+        rows.table.clear()
+        _spare_tables.clear()
+        _spare_tables[key] = rows.table
     return Outcome(chunk, time.perf_counter() - began, failure, texts)
+
+
+def _table_key(task: Task) -> tuple[object, ...]:
+    """Return what tasks must have in common to share a table; nothing for a large network."""
+    nodes = task.blueprint.nodes
+    if len(nodes) > _MOST_NAMES_KEPT // 100 or task.pilot:
+        return ()
+    return task.enquiry.questions, *nodes, *map(type, nodes.values())
 
 
 def _size(task: Task) -> int:

@@ -68,22 +68,24 @@ def plot_periods(result: Result, metric: str, *, point: Point | None = None) -> 
     if np.nanmin(means) >= 0 and Name.of(metric).limit is None:
         axes.set_ylim(bottom=0)
     add_legend(axes)
-    context = {
-        f"arrivals {per_time(result.time_unit)}": f"{node}.{point.shape.about(node).arrivals}{{}}",
-        "on duty": f"{node}.utilisation{{}}{WEIGHT}",
-    }
-    rates = {label: _per_time(point, names) for label, names in context.items()}
+    said = point.shape.about(node)
+    rates = {f"arrivals {per_time(result.time_unit)}": _per_time(point, f"{node}.{said.arrivals}")}
+    pools = [
+        to for sender, port, to in point.shape.edges if sender == node and port in said.references
+    ]
+    for staff in list(dict.fromkeys([node, *pools]))[:3]:
+        label = "on duty" if staff == node else staff
+        rates[label] = _per_time(point, f"{staff}.utilisation", WEIGHT)
     lowest = _add_beneath(figure, axes, edges, {k: v for k, v in rates.items() if (v > 0).any()})
     _mark_times(lowest, point, result.time_unit, edges[-1])
     return figure
 
 
-def _per_time(point: Point, names: str) -> Array:
+def _per_time(point: Point, name: str, ending: str = "") -> Array:
     """Return an amount in each period over the time that was spent in that period."""
-    before, _, after = names.rpartition("{}")
     labels, average = point.enquiry.questions.labels, point.metrics.average
     spans = np.array([average(label + WEIGHT) for label in labels])
-    amounts = np.array([average(before + label + after) for label in labels])
+    amounts = np.array([average(name + label + ending) for label in labels])
     rates: Array = amounts / np.where(spans > 0, spans, np.nan)
     return rates
 

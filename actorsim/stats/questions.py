@@ -2,7 +2,7 @@
 
 import re
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import attrs
@@ -207,12 +207,6 @@ class Questions:
 
 
 _About = tuple[tuple[Question, ...], tuple[float, ...], bool]
-
-
-@lru_cache(maxsize=8)
-def shared(questions: Questions) -> Questions:
-    """Return one object for all equal questions, so that what it works out is worked out once."""
-    return attrs.evolve(questions)
 
 
 def _may_be_of(node: str, question: Question) -> bool:

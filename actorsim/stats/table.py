@@ -54,6 +54,18 @@ class Table:
         self._stamps = array("d")
 
     @exposed
+    def clear(self) -> None:
+        """Forget the rows, but keep the names."""
+        self.debuts = {}
+        self.rows = []
+        self.samples = self.notes = None
+        for place in range(len(self.names)):
+            self._written[place] = 0.0
+
+    def is_written(self, place: int) -> bool:
+        return self._written[place] > self._number - 1
+
+    @exposed
     def of_node(self, name: str) -> "Columns":
         """Return the columns whose names begin with a node's."""
         columns: Columns | None = self._nodes.get(name)
@@ -72,7 +84,7 @@ class Table:
     def end_row(self, measured: bool) -> None:
         """Keep the row. Unless it was `measured`, all that was written is NaN."""
         for place in range(0 if measured else len(self.names)):
-            if self._written[place] > self._number - 1:
+            if self.is_written(place):
                 self._values[place] = math.nan
         self.rows.append(self._row)
         self._row = array("d")
@@ -189,8 +201,9 @@ class Columns:
 
     @exposed
     def has(self, part: str) -> bool:
-        """Tell whether a figure has ever been written."""
-        return part in self._places
+        """Tell whether a figure has been written in this row."""
+        place: int = self._places.get(part, _UNWANTED)
+        return place != _UNWANTED and self.table.is_written(place)
 
     def wants(self, part: str) -> bool:
         """Tell whether a figure is kept, as most are not by period."""

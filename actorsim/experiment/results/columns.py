@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from actorsim.stats.questions import Questions, shared
+from actorsim.stats.questions import Questions
 from actorsim.stats.table import Table, absent_value
 
 Array = NDArray[np.float64]
@@ -90,9 +90,9 @@ class Chunk:
 class Rows:
     """Collects what successive replications give. Each writes its metrics into `table`."""
 
-    def __init__(self, first: int, questions: Questions | None = None) -> None:
+    def __init__(self, first: int, table: Table | None = None) -> None:
         self.first = first
-        self.table = Table(shared(questions or Questions()))
+        self.table = Table(Questions()) if table is None else table
         self.fingerprints: list[str] = []
         self.extras: dict[int, Extras] = {}
 
@@ -108,6 +108,7 @@ class Rows:
             values[:width, start:end] = np.frombuffer(b"".join(alike)).reshape(len(alike), width).T
             values[width:, start:end] = np.frombuffer(table.defaults)[width:, None]
             start = end
+        # A replication that failed while it wrote may have brought names of its own.
         debuts = {name: debut for name, debut in table.debuts.items() if debut < len(rows)}
         if list(debuts) != table.names:
             places = {name: place for place, name in enumerate(table.names)}

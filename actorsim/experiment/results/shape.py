@@ -10,11 +10,18 @@ import attrs
 from actorsim.model.about import About, Metric, about
 from actorsim.nodes import BUILT_IN
 from actorsim.nodes.internals import FIRST_TYPES
+from actorsim.stats.questions import QUEUE_TIME, SERVICE_LEVEL
 
 if TYPE_CHECKING:
     from actorsim.network import Blueprint
 
 _NOTHING_SAID = About()
+_ON_REQUEST = {
+    QUEUE_TIME: Metric(QUEUE_TIME, "tally", "Everyone's time in line", unit="time", better="less"),
+    SERVICE_LEVEL: Metric(
+        SERVICE_LEVEL, "ratio", "The share who started in time", unit="of arrivals", better="more"
+    ),
+}
 _QUALIFIERS = re.compile(r"\[.*\]|@[^.\]]*(\.\d+)?$", re.DOTALL)
 
 
@@ -52,6 +59,8 @@ class Shape:
         """Return the declaration behind a name such as "clerks.wait[urgent].mean", if any."""
         node, rest = self.split(name)
         declared, stem = self.about(node).by_name, unqualified(rest)
+        if "wait" in declared and stem.partition(".")[0] not in declared:
+            declared = declared | _ON_REQUEST
         while stem and stem not in declared:
             stem = stem.rpartition(".")[0]
         return declared.get(stem)

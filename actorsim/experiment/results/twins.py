@@ -10,6 +10,7 @@ from actorsim.experiment.results.point import Point
 from actorsim.stats.intervals import interval
 from actorsim.stats.questions import Name
 
+_FEW = 30
 _BUCKET = 0.008  # how far a histogram's quantile may be off
 
 
@@ -20,11 +21,14 @@ def twins(point: Point, names: Iterable[str], part: float = 1.0) -> dict[str, st
         return {}
     for name in names:
         pooled = _pooled(point, Name.of(point.enquiry.aliases.get(name, name)))
-        if not math.isnan(pooled) and not _is_near(point, name, pooled, part):
+        # With few observations in each replication, chance alone parts the two that far.
+        few = part < 1 and point.metrics.average(Name.of(name).weight) < _FEW
+        allowed = 1.0 if few else part
+        if not math.isnan(pooled) and not _is_near(point, name, pooled, allowed):
             own = point[name]
             reach = own.high - own.mean if pooled > own.mean else own.mean - own.low
             slack = (_BUCKET if Name.of(name).percent else 1e-9) * abs(pooled)
-            if abs(pooled - own.mean) > part * reach + slack:
+            if abs(pooled - own.mean) > allowed * reach + slack:
                 found[name] = plus_minus(pooled, max(own.half_width, slack))[0]
     return found
 
