@@ -99,7 +99,7 @@ def test_a_page_has_the_figures_of_the_json(browser, made):
         if expected["low"] is None:
             assert figure["half"] is None
         else:
-            half = (expected["high"] - expected["low"]) / 2
+            half = max(expected["high"] - expected["mean"], expected["mean"] - expected["low"])
             assert_rounded(figure["half"][2:], half, noise=math.ulp(expected["high"]))
     first = document["points"][0]
     everything = {name for name in first["metrics"] if ".share[" not in name}
