@@ -13,6 +13,7 @@ from actorsim.errors import DeadlockError
 from actorsim.model.about import about
 from actorsim.network.blueprint import Blueprint, reached
 from actorsim.nodes.batch import Members
+from actorsim.nodes.fork import Family
 from actorsim.nodes.internals import is_built_in
 from actorsim.parts.customer import Customer
 from actorsim.parts.holding import Holding
@@ -43,7 +44,11 @@ class Outlook:
                 self.busy.add(signal.target)
         self.waiting = {node: visits for node in self.nodes if (visits := node.waiting())}
         self.holders: defaultdict[Any, Counter[Any]] = defaultdict(Counter)
+        self.blockers: defaultdict[Any, dict[Any, None]] = defaultdict(dict)
         for node, visits in self.waiting.items():
+            for visit in visits:
+                if visit.customer is not None and visit.blocker is node:
+                    self.blockers[visit.host][node] = None
             for holding in _held_at(node, visits):
                 self.holders[holding.pool][node] += holding.amount
         self.movable: set[Any] = set()
@@ -81,7 +86,9 @@ class Outlook:
         if not before[1] and node.can_move(self):
             self.movable.add(node)
         if not (is_built_in(node.process) and node.direct) and node in self.movable:
-            self.custom_alive |= node in self.ticking or node in self.reachable
+            self.custom_alive |= (
+                node in self.ticking or node in self.reachable or node in self.waiting
+            )
         self.causes.clear()
         return before != (node in self.reachable, node in self.movable, self.custom_alive)
 
@@ -117,6 +124,8 @@ class Outlook:
         if any(
             each in self.ticking or each in self.reachable or self._sends(each) for each in group
         ):
+            return True
+        if any(map(self._frees, self.blockers[node])):
             return True
         in_use = node.state().get("in_use", 0)
         return bool(in_use > sum(self.holders[node].values()))
@@ -154,7 +163,7 @@ class Outlook:
         # Those who wait for this node are not its cause, though they refer to it.
         waiting = set(self._waiting_for(node))
         users = [user for user in self.users[node] if user not in waiting]
-        return [*(sender for sender, _ in self.senders[node]), *users]
+        return [*(sender for sender, _ in self.senders[node]), *users, *self.blockers[node]]
 
     def _waiting_for(self, node: Any) -> Iterator[Any]:
         for user in self.users[node]:
@@ -171,18 +180,24 @@ class Outlook:
 
 def _held_at(node: Any, visits: list[Any]) -> Iterator[Holding]:
     yield from node.holdings()
+    parts: Counter[Family] = Counter()
     for visit in visits:
         if visit.customer is not None and visit.timer is None:
-            yield from _held_by(visit.customer)
+            yield from _held_by(visit.customer, parts)
 
 
-def _held_by(customer: Customer) -> Iterator[Holding]:
+def _held_by(customer: Customer, parts: Counter[Family]) -> Iterator[Holding]:
+    """List what a customer holds. `parts` counts those seen so far of each forked customer."""
     for tie in customer.ties or ():
         if isinstance(tie, Holding):
             yield tie
         if isinstance(tie, Members):
             for member in tie.customers:
-                yield from _held_by(member)
+                yield from _held_by(member, parts)
+        if isinstance(tie, Family):
+            parts[tie] += 1
+            if parts[tie] == tie.missing:  # no part is elsewhere, and could give it back
+                yield from _held_by(tie.whole, parts)
 
 
 def check_standstill(world: World, blueprint: Blueprint, warn: Callable[[str], object]) -> None:

@@ -15,7 +15,13 @@ from actorsim.native import compiled
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
-from actorsim.nodes.staffing import Requirements, check_needs, pool_named, pools_needed
+from actorsim.nodes.staffing import (
+    Requirements,
+    alternatives,
+    check_needs,
+    pool_named,
+    pools_needed,
+)
 from actorsim.parts import topics
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Draws
@@ -98,6 +104,7 @@ class AcquireNode(Node):
 
     pool: SharedResource | None
     amount: float
+    named: list[SharedResource]  # in `needs`, even with an amount of 0
     line: RankedLine
     by_priority: bool
     patience: Draws | None
@@ -129,6 +136,8 @@ class AcquireNode(Node):
         self.amount = settings.amount
         if settings.needs is not None:
             self.needs = Needs(self, settings.needs, False)
+            names = {name: None for table in alternatives(settings.needs) for name in table}
+            self.named = [cast("Any", self.find(name)) for name in names]
             self.by_priority = any([pool.by_priority for pool in self.needs.pools])
 
     @on("customer")
@@ -147,7 +156,8 @@ class AcquireNode(Node):
             visit.host = self
             visit.amount = self.amount
             visit.priority = visit.customer.rank
-            self.send(self.pool, ACQUIRE, visit.customer, topics.ARRIVING).note = visit
+            priority: int = topics.ROUTED if signal.priority == topics.ROUTED else topics.ARRIVING
+            self.send(self.pool, ACQUIRE, visit.customer, priority).note = visit
         elif self.needs is not None:
             self._claim(self.needs, visit)
 
@@ -181,17 +191,15 @@ class AcquireNode(Node):
             visit.server = self.pool.name
             self.pool.send(self, topics.GRANTED, visit.customer, topics.PULLING).note = visit
         elif self.needs is not None:
-            self._note_alternatives(self.needs.pools, visit.customer, holdings)
+            self._note_alternatives(visit.customer, holdings)
             self._let_go(visit)
             self.needs.ask()
             self.changed()
 
-    def _note_alternatives(
-        self, pools: list[SharedResource], customer: Customer, holdings: list[Holding]
-    ) -> None:
+    def _note_alternatives(self, customer: Customer, holdings: list[Holding]) -> None:
         """Let the customer pass a Release of each Pool that it might have got."""
         taken = [holding.pool for holding in holdings]
-        for pool in pools:
+        for pool in self.named:
             if pool not in taken:
                 nothing = Holding()
                 nothing.pool = pool

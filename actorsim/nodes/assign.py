@@ -89,4 +89,4 @@ class AssignNode(Node):
         for place in range(len(self.variables)):
             self.variables[place].assign(self.values[place].number(customer))
         self.count.value += 1
-        self.relay(self.to, customer, self.offer_of(signal))
+        self.relay(self.to, customer, signal, False)

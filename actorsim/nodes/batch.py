@@ -13,6 +13,7 @@ from actorsim.model.declarations import Patience, Port, Size
 from actorsim.native import compiled
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, check_drawable, guard_fields, is_never
+from actorsim.nodes.itinerary import Progress, Ride, itineraries_of
 from actorsim.nodes.process import runs, shipped
 from actorsim.parts import topics
 from actorsim.parts.customer import Customer, Tie
@@ -69,9 +70,27 @@ class Members(Tie):
     """The customers in a batch. If the batch leaves the network, so do they."""
 
     customers: list[Customer]
+    rides: list[Ride] | None  # the innermost itinerary first
 
     def __init__(self, customers: list[Customer]) -> None:
         self.customers = customers
+
+    def follow_first(self, batch: Customer) -> None:
+        """Let the batch go on along the itineraries of its first member."""
+        first = self.customers[0]
+        if first.step and batch.label == first.label:  # another kind has a list of its own
+            batch.step = first.step
+            ways: list[Progress] = itineraries_of(first)
+            self.rides = [Ride(batch, progress) for progress in ways]
+            self.rides.reverse()
+
+    def release(self) -> list[Customer]:
+        """Return the members, for whom the batch's stops count as made."""
+        if self.rides is not None:
+            for ride in self.rides:
+                for member in self.customers:
+                    ride.credit(member)
+        return self.customers
 
     def sever(self, node: Node, customer: Customer) -> None:
         for member in self.customers:
@@ -140,7 +159,9 @@ class BatchNode(Node):
             batch.rank = min(batch.rank, member.rank)
             batch.created = min(batch.created, member.created)
         batch.extras = {"size": len(members)}
-        batch.tie(Members(members))
+        tie = Members(members)
+        batch.tie(tie)
+        tie.follow_first(batch)
         self.count.value += 1
         self.sizes.add(len(members))
         for visit in self.gathered:

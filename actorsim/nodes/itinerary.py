@@ -59,6 +59,42 @@ class Progress(Tie):
     itinerary: Node
     step: int
     outer_step: int
+    ended: bool
+
+
+@compiled
+@final
+class Ride:
+    """The stops of one itinerary that a batch makes for its members."""
+
+    progress: Progress
+    boarded: int  # the step at which the batch was made
+
+    def __init__(self, batch: Customer, first: Progress) -> None:
+        """Put a batch where its first member is."""
+        self.progress = Progress()
+        self.progress.itinerary = first.itinerary
+        self.progress.step = self.boarded = first.step
+        self.progress.outer_step = first.outer_step
+        batch.tie(self.progress)
+
+    def credit(self, member: Customer) -> None:
+        """Move a member on by as many stops as its batch has made."""
+        ways: list[Progress] = itineraries_of(member)
+        for own in ways:
+            if own.itinerary is self.progress.itinerary:
+                if self.progress.ended:
+                    member.step = own.outer_step
+                    member.untie(own)
+                elif self.progress.step > self.boarded:
+                    own.step += self.progress.step - self.boarded
+                    member.step = own.step
+
+
+@compiled
+def itineraries_of(customer: Customer) -> list[Progress]:
+    """List a customer's progress on each itinerary that it is on, the outermost first."""
+    return [tie for tie in customer.ties or () if isinstance(tie, Progress)]
 
 
 @runs(Itinerary)
@@ -88,8 +124,9 @@ class ItineraryNode(Node):
         else:
             customer.step = progress.outer_step
             customer.untie(progress)
+            progress.ended = True
         branch.routed.value += 1
-        self.relay(branch.target, customer, self.offer_of(signal))
+        self.relay(branch.target, customer, signal, False)
 
     def _progress_of(self, customer: Customer) -> Progress:
         progress: Progress

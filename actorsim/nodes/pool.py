@@ -120,7 +120,7 @@ class PoolNode(SharedResource):
         if not isinstance(signal.note, Holding):
             raise self.not_own(signal)
         self.take_back(signal.note)
-        if len(self.claimants) > 1:
+        if len(self.claimants) > 1 or self.preempt is not None:
             self.ask()
         else:
             self.allocate()

@@ -313,6 +313,8 @@ class QueueNode(StaffedStation):
             self.moved = self.port(settings.moved)
             self.watch = Watch(self, self.line, Draws(self, "leave_when", settings.leave_when))
             self.add_watch(self.watch)  # who is last changes with the line
+        if self.may_block and (self.watch is not None or self.least > 1):
+            self.world.bottlenecks.append(self)  # `waits_for` can't tell whether it is stuck
 
     def retune(self, name: str) -> None:
         if name == "servers" and self.servers.shifts is None:
@@ -331,7 +333,10 @@ class QueueNode(StaffedStation):
             self.door.limit(settings.capacity, settings.waiting_room, settings.balk_at)
 
     def waits_for(self) -> list[Node] | None:
-        return super().waits_for() if self.watch is None else None
+        return super().waits_for() if self.watch is None or self.line.size == 0 else None
+
+    def holds_anyone_up(self) -> bool:
+        return self.held_back() > 0
 
     def can_move(self, outlook: Any) -> bool:
         return super().can_move(outlook) or (

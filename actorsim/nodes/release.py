@@ -73,7 +73,7 @@ class ReleaseNode(Node):
                 "it, in any branch of a Fork."
             )
         self.count.value += 1
-        self.relay(self.to, customer, self.offer_of(signal))
+        self.relay(self.to, customer, signal, False)
 
     def _release(self, holder: Customer, customer: Customer) -> bool:
         """Give back what the holder has, or else what its whole or its members have."""

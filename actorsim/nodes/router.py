@@ -16,7 +16,6 @@ from actorsim.model.distributions.streams import Stream
 from actorsim.native import compiled, exposed, inline
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
-from actorsim.parts import topics
 from actorsim.parts.branch import Branch, Odds
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Draws, for_kind
@@ -166,13 +165,7 @@ class RouterNode(Node):
         customer = self.customer_of(signal)
         branch = self._choose(customer) if self.by_port is None else self._ask(customer)
         branch.routed.value += 1
-        offer = self.offer_of(signal)
-        target = branch.target
-        if self.conditions is None or target is None or (offer is not None and target.may_block):
-            self.relay(target, customer, offer)
-        else:  # ahead of the next customer here, whose conditions must count this one
-            self.accept(offer)
-            self.send(target, topics.CUSTOMER, customer, topics.ARRIVING - 1)
+        self.relay(branch.target, customer, signal, self.conditions is not None)
 
     @exposed
     def route(self, customer: Any) -> str | None:

@@ -101,8 +101,10 @@ class SequentialNode(Node):
         if amount > pool.resource.highest() > 0:
             raise SimulationError(f"the amount {amount:g} is above the size of {pool.name}")
         pool.add_claim(self._new_claim(pool, amount, priority))
-        if pool.due is None:
+        if pool.due is None and (pool.preempt is None or pool.resource.idle >= amount):
             pool.allocate()
+        else:  # work that ends at this instant must not be preempted
+            pool.ask()
         if not self.at_once:
             self._give_up_after(timeout)
 

@@ -130,10 +130,10 @@ class StockNode(Node):
     def take_now(self, amount: float, partly: bool) -> float:
         """Take an amount, or what there is of it. Return how much was missing."""
         there = 0.0 if self.takers else self.contents.value
-        missing = 0.0 if _covers(there, amount) else amount - there if partly else amount
-        self._remove(amount - missing)
+        taken = amount if _covers(there, amount) else there if partly else 0.0
+        self._remove(taken)
         self._serve()
-        return missing
+        return amount - taken
 
     def put_when_room(self, claim: Visit) -> None:
         """Let a claim wait for room. Its host is told when its amount has been added."""
@@ -205,7 +205,7 @@ class StockNode(Node):
             )
 
     def waits_for_clock(self) -> bool:
-        return self.on_its_way and bool(self.takers or self.watches)
+        return self.on_its_way and (bool(self.takers) or self.is_awaited())
 
     def holds_anyone_up(self) -> bool:
         return bool(self.takers or self.putters) and not self.on_its_way

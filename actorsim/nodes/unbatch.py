@@ -51,7 +51,7 @@ class UnbatchNode(Node):
         batch = self.customer_of(signal)
         if not batch.ties or not isinstance(batch.ties[0], Members):
             raise SimulationError(f"customer {batch.id} is not a batch from a Batch node")
-        members: list[Customer] = cast(Members, batch.ties.pop(0)).customers
+        members: list[Customer] = cast(Members, batch.ties.pop(0)).release()
         self.dispose(batch)
         for member in members:
             self.count.value += 1

@@ -133,7 +133,10 @@ class Breakdowns:
 
     def _set_timer(self, unit: Unit, topic: Topic, delay: float) -> None:
         if delay < math.inf:
-            unit.timer = self.node.send_after(self.node, topic, unit.number, delay, topics.STAFFING)
+            priority: int = topics.STAFFING
+            if unit.broken and self.repairer is not None:
+                priority -= 1  # a completion, which the repairer's shift must not interrupt
+            unit.timer = self.node.send_after(self.node, topic, unit.number, delay, priority)
             self.node.kernel.put_in_background(unit.timer)
         elif unit.broken:
             self.scrapped += 1

@@ -50,10 +50,9 @@ class Need:
 
     def times_idle(self) -> int:
         """Count how often the idle units could meet it."""
-        times = -1
+        times: int = 2**61
         for share in self.shares:
-            count = share.pool.resource.idle // share.amount
-            times = count if times < 0 else min(times, count)
+            times = min(times, share.pool.resource.idle // share.amount)
         return times
 
     def within_reach(self, outlook: Any) -> bool:
@@ -98,7 +97,7 @@ class Needs(Claimant):
 
     node: "Node"
     alternatives: list[Need]
-    pools: "list[SharedResource]"
+    pools: "list[SharedResource]"  # without those of which it needs 0
     interruptible: bool  # the resources are for a service
     preempts: bool
 
@@ -157,8 +156,8 @@ class Needs(Claimant):
         visit = self.head()
         need = None if visit is None else self.choose(visit)
         if need is not None:
-            share: Share = need.shares[0]
-            share.pool.ask()
+            pool: SharedResource = need.shares[0].pool if need.shares else self.pools[0]
+            pool.ask()
 
     def settle(self) -> None:
         """Share out now what is to be shared out at this instant."""
@@ -172,7 +171,7 @@ class Needs(Claimant):
             return 0
         spare = 0
         for need in self.alternatives:
-            spare = min(spare + min(need.times_idle(), 2**61), 2**61)
+            spare = min(spare + need.times_idle(), 2**61)
         return spare
 
     def count_waiting(self, change: int) -> None:

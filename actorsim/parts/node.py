@@ -232,10 +232,19 @@ class Node(Actor):
                 self.send(offer.host, topics.ACCEPTED, offer.customer, topics.FREEING).note = offer
 
     @inline
-    def relay(self, target: "Node | None", customer: Customer, offer: Visit | None) -> None:
-        """Pass a customer through, so that blocking reaches the node that it came from."""
+    def relay(
+        self, target: "Node | None", customer: Customer, signal: Signal, urgent: bool
+    ) -> None:
+        """Pass a customer through, so that blocking reaches the node that it came from.
+
+        One who is `urgent` stays ahead of the instant's other arrivals, also at the next relay.
+        """
+        offer = self.offer_of(signal)
         if offer is not None and target is not None and target.may_block:
             self.offer(target, offer)
+        elif target is not None and (urgent or signal.priority == topics.ROUTED):
+            self.accept(offer)
+            self.send(target, topics.CUSTOMER, customer, topics.ROUTED)
         else:
             self.accept(offer)
             self.pass_on(target, customer)
@@ -313,6 +322,14 @@ class Node(Actor):
         if self.watches is not None:
             for watch in self.watches:
                 watch.ask()
+
+    def is_awaited(self) -> bool:
+        """Tell whether anyone waits for a condition that reads this node."""
+        if self.watches is not None:
+            for watch in self.watches:
+                if watch.line.size > 0:
+                    return True
+        return False
 
     # What a Pool or a Stock asks of a node that waits for it.
 

@@ -184,7 +184,11 @@ class SharedResource(Node):
         for claimant in self.claimants:
             if claimant.waits_for_clock():
                 return True
-        return False
+        if not self.is_awaited():
+            return False
+        if self.claims.size > 0 and self.can_supply(int(self.claims.first().amount), None):
+            return True
+        return self.repairing > 0  # a condition may wait for repairs to begin or to end
 
     def _first_claimant(self) -> Claimant | None:
         best: Claimant | None = None

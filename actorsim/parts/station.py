@@ -57,7 +57,8 @@ class Station(Host):
         """Find the Pools of `needs` and `repairer`."""
         settings = self.settings()
         if settings.needs is not None:
-            self.needs = Needs(self, settings.needs, True)
+            needs = Needs(self, settings.needs, True)
+            self.needs = needs if needs.pools else None  # all amounts may be 0
         breakdowns = self.servers.breakdowns
         if breakdowns is not None:
             breakdowns.by_busy_time = settings.uptime_counts == "busy"

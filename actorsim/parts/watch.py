@@ -40,7 +40,9 @@ class Watch:
 
     def ask(self) -> None:
         """Have the condition tested at this instant, if anyone waits."""
-        if self.line.size > 0 and self.soon is None:
+        if self.line.size == 0:
+            self.wake_at(math.inf)  # or a run without `until` would last until then
+        elif self.soon is None:
             self.soon = self.node.send(self.node, topics.RECHECK, None, topics.GIVING_UP)
 
     def is_due(self, signal: Signal) -> bool:

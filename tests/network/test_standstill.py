@@ -9,8 +9,10 @@ from actorsim import (
     Batch,
     DeadlockError,
     Delay,
+    Fork,
     Gate,
     Generator,
+    Join,
     Limits,
     Pool,
     Put,
@@ -134,3 +136,61 @@ def test_two_processes_that_each_hold_what_the_other_wants():
 
     found = deadlock(left=Pool(size=1), right=Pool(size=1), a=Eater(), b=Eater())
     assert found == "t=2: deadlock: a -> right -> b -> left -> a"
+
+
+@pytest.mark.parametrize("first", [Queue(service=1, to="full"), Delay(delay=1, to="full")])
+def test_a_gate_that_reads_a_blocked_node_is_not_shut_for_good(first):
+    net = network(
+        door=Generator(times=[0, 0, 0], to="gate"),
+        gate=Gate(when=expression("first.in_system < 1"), to="first"),
+        first=first,
+        full=Queue(service=10, capacity=1, when_full="block"),
+    )
+    done = Outcome(net, until=5)
+    assert (done["gate.inside"], done.sim.warnings) == (1, [])
+
+
+def test_a_process_that_waits_for_a_busy_pool_may_yet_refill_a_stock():
+    class Supplier(Sequential):
+        def run(self):
+            yield self.hold(1)
+            yield self.acquire("van")
+            yield self.put("shelf")
+
+    net = network(
+        van=Pool(size=1),
+        shelf=Stock(),
+        supplier=Supplier(),
+        errand=Generator(times=[0], to="drive"),
+        drive=Queue(service=10, needs={"van": 1}),
+        door=Generator(times=[0], to="buy"),
+        buy=Take(stock="shelf"),
+    )
+    done = Outcome(net, until=5)
+    assert (done["buy.inside"], done.sim.warnings) == (1, [])
+
+
+def test_a_part_that_waits_for_what_its_whole_holds():
+    found = deadlock(
+        door=DOOR,
+        nurse=Pool(size=1),
+        first=Acquire(pool="nurse", to="split"),
+        split=Fork(to=["test", "meet"]),
+        test=Queue(service=1, needs={"nurse": 1}, to="meet"),
+        meet=Join(),
+    )
+    assert found.startswith("t=1: deadlock: ")
+    assert "nurse -> test" in found
+
+
+@pytest.mark.parametrize("places", [1, 2])
+def test_full_nodes_in_a_cycle_where_no_one_may_switch_lines(places):
+    stays = {"leave_when": expression("alarm.value > 0")}
+    found = deadlock(
+        to_a=Generator(times=[0], batch=places, to="a"),
+        to_b=Generator(times=[0], to="b"),
+        a=Queue(service=1, capacity=places, when_full="block", to="b", **stays),
+        b=Queue(service=1, capacity=1, when_full="block", to="a"),
+        alarm=Variable(),
+    )
+    assert "a -> b" in found
