@@ -141,3 +141,8 @@ def test_by_gives_a_table_that_a_queue_takes(random, save, scenario):
 def test_what_is_no_data_is_refused(data, message):
     with pytest.raises(InputError, match=message):
         fit_distribution(data)
+
+
+def test_family_whose_best_fit_is_at_the_end_of_its_range_still_fails(random):
+    beta = families.bounded(0)[-1]
+    assert p_value(maximise(beta, Sample.of(random.lognormal(1, 0.5, 6000)))) < 0.001

@@ -14,7 +14,7 @@ import numpy as np
 from actorsim.analysis.fitting import plots
 from actorsim.analysis.fitting.clock import Clock
 from actorsim.analysis.fitting.column_fit import as_numbers
-from actorsim.analysis.fitting.findings import Findings, Section, counted, listed, number
+from actorsim.analysis.fitting.findings import Findings, counted, listed, number
 from actorsim.analysis.fitting.ranking import as_observed
 from actorsim.analysis.fitting.rates import (
     Profile,
@@ -26,6 +26,7 @@ from actorsim.analysis.fitting.rates import (
 )
 from actorsim.analysis.fitting.reading import read_arrivals
 from actorsim.analysis.fitting.sample import common_step
+from actorsim.analysis.fitting.section import Section
 from actorsim.analysis.fitting.toml_text import commented_rows, string
 from actorsim.errors import InputError
 from actorsim.files import StrPath

@@ -12,10 +12,11 @@ import numpy as np
 
 from actorsim.analysis.fitting import plots
 from actorsim.analysis.fitting.doubts import differ, doubts
-from actorsim.analysis.fitting.findings import Findings, Section, counted, lines_named
+from actorsim.analysis.fitting.findings import Findings, counted, lines_named
 from actorsim.analysis.fitting.ranking import Candidate, Ranking, rank
 from actorsim.analysis.fitting.reading import read_options
 from actorsim.analysis.fitting.sample import Floats, Ints
+from actorsim.analysis.fitting.section import Section
 from actorsim.analysis.fitting.toml_text import key, string
 from actorsim.errors import InputError
 from actorsim.files import StrPath
@@ -172,7 +173,8 @@ def _fit_file(
         warnings = _warnings(ranking, rows[part], "line")
         return DistributionFit(title, ranking.expression, warnings, time_unit, ranking)
 
-    whole = fitted(sheet.place(column).removesuffix(":"), slice(None))
+    title = sheet.place(column).removesuffix(":") + f" since {quoted(since)}" * (since is not None)
+    whole = fitted(title, slice(None))
     if by is None:
         whole.warnings[:0] = notes
         if whole.candidates and not whole.candidates[0].fits:

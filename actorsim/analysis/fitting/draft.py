@@ -8,10 +8,11 @@ import numpy as np
 
 from actorsim.analysis.fitting.column_fit import describe
 from actorsim.analysis.fitting.doubts import doubts
-from actorsim.analysis.fitting.findings import Section, counted
+from actorsim.analysis.fitting.findings import counted
 from actorsim.analysis.fitting.log import Log
 from actorsim.analysis.fitting.ranking import Ranking, rank
 from actorsim.analysis.fitting.sample import Floats, Ints
+from actorsim.analysis.fitting.section import Section
 from actorsim.analysis.fitting.toml_text import comment, key, node_name, string
 from actorsim.text import format_number
 

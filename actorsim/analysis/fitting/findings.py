@@ -4,35 +4,15 @@ import json
 import math
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, SupportsInt
+from typing import Any, SupportsInt
 
-import attrs
-
+from actorsim.analysis.fitting.section import Section
 from actorsim.text import align, printable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Progress = Callable[[str, float, int], object]
 """Is told a stage's name, how much of it is done, and of how much."""
 
 _MOST_NAMED = 8
-
-
-@attrs.frozen
-class Section:
-    title: str = ""
-    sentences: Sequence[str] = ()
-    table: Sequence[Sequence[str]] = ()
-    """Its first row is the header."""
-    sides: str = "<"
-    """A "<" or ">" for each column. The rest are numbers, on the right."""
-    code: str = ""
-    plots: Sequence[Callable[[], "Figure"]] = ()
-    page_only: bool = False
-
-    def side(self, column: int) -> str:
-        return self.sides[column : column + 1] or ">"
 
 
 class Findings:

@@ -137,8 +137,12 @@ def p_value(fit: Fitted) -> float:
     free = np.eye(len(roots)) - taken @ np.linalg.pinv(taken, 1e-6)
     weights = np.sqrt((chances[:-1] + chances[1:]) / 2 / (expected * (1 - expected)))
     summed = (np.tri(len(edges), len(roots)) * roots * weights[:, None]) @ free
-    statistic = count * float(np.sum((summed @ (np.diff(gaps, prepend=0, append=0) / roots)) ** 2))
-    return _upper_tail(statistic, np.linalg.eigvalsh(summed @ summed.T))
+    residuals = math.sqrt(count) * np.diff(gaps, prepend=0, append=0) / roots
+    statistic = float(np.sum((summed @ residuals) ** 2))
+    p = _upper_tail(statistic, np.linalg.eigvalsh(summed @ summed.T))
+    # After a fit little is left to absorb, unless a parameter is stuck at the end of its range.
+    absorbed = float(np.sum((residuals - free @ residuals) ** 2))
+    return min(p, 100 * float(special.chdtrc(len(fit.values), absorbed)))
 
 
 def _upper_tail(value: float, weights: Floats) -> float:

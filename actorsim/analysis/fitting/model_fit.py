@@ -9,12 +9,13 @@ import attrs
 import numpy as np
 
 from actorsim.analysis.fitting.draft import Draft
-from actorsim.analysis.fitting.findings import Findings, Progress, Section, counted, number
+from actorsim.analysis.fitting.findings import Findings, Progress, counted, number
 from actorsim.analysis.fitting.log import Log
 from actorsim.analysis.fitting.order import Order, find_order
 from actorsim.analysis.fitting.rates import coverage_of, find_cycle
 from actorsim.analysis.fitting.reading import read_options, read_visits
 from actorsim.analysis.fitting.routes import Routes
+from actorsim.analysis.fitting.section import Section
 from actorsim.analysis.fitting.servers import Staffing, find_staffing
 from actorsim.analysis.fitting.sources import Calendar, add_sources
 from actorsim.analysis.fitting.stations import add_station, shared_servers

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from actorsim.analysis.fitting.findings import Section
+from actorsim.analysis.fitting.section import Section
 from actorsim.report.canvas import inline, styled
 from actorsim.report.page import environment_for
 

@@ -40,7 +40,8 @@ def histogram(ranking: Ranking, unit: str | None) -> "Figure":
         fit = candidate.fitted
         counts = np.diff(fit.cdf(edges - step / 2)) * len(fit.sample.values)
         counts[0] += len(values) - len(fit.sample.values)  # the zeros
-        axes.plot(edges[:-1] + width / 2, counts, color=colour, label=candidate.name)
+        line = "-" if colour == _MODEL else "--"
+        axes.plot(edges[:-1] + width / 2, counts, line, color=colour, label=candidate.name)
     _legend(axes)
     return figure
 

@@ -12,12 +12,13 @@ import numpy as np
 
 from actorsim.analysis.fitting import plots
 from actorsim.analysis.fitting.figures import SYSTEM, Figure, Frame
-from actorsim.analysis.fitting.findings import Findings, Progress, Section, counted, listed
+from actorsim.analysis.fitting.findings import Findings, Progress, counted, listed
 from actorsim.analysis.fitting.log import Log
 from actorsim.analysis.fitting.rates import coverage_of
 from actorsim.analysis.fitting.reading import read_options, read_visits
 from actorsim.analysis.fitting.runs import aligned, longest_cycle, match_nodes, run_like
 from actorsim.analysis.fitting.sample import Floats
+from actorsim.analysis.fitting.section import Section
 from actorsim.analysis.fitting.spread import FEWEST_RUNS, spread_of
 from actorsim.errors import InputError
 from actorsim.files import StrPath
