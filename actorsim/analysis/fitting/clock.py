@@ -8,7 +8,8 @@ import numpy as np
 
 from actorsim.analysis.fitting.sample import Floats
 from actorsim.errors import InputError
-from actorsim.scenario.data.durations import DAY, read_span, seconds_in
+from actorsim.model.expressions.units import DAY, seconds_in
+from actorsim.scenario.data.durations import read_span
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _CLOCK_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 14_400, 21_600, 43_200, DAY)

@@ -14,11 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actorsim.errors import InputError
+from actorsim.model.expressions.units import DAY, seconds_in
 from actorsim.scenario.data.cells import Cell, Table, as_text, is_empty
 from actorsim.scenario.data.conversion import Parsed, check_alike, likely_misread, parse, plain_text
 from actorsim.scenario.data.conversion import read_numbers as read_each_number
 from actorsim.scenario.data.digits import COUNTS, likely_format
-from actorsim.scenario.data.durations import DAY, read_duration, seconds_in
+from actorsim.scenario.data.durations import read_duration
 from actorsim.scenario.data.numerals import decimal_mark, is_number
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.data.timestamps import find_zone, read_start, resolve

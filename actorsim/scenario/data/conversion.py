@@ -12,6 +12,7 @@ from fractions import Fraction
 import attrs
 
 from actorsim.errors import InputError
+from actorsim.model.expressions.units import DAY, seconds_in
 from actorsim.scenario.data.cells import Cell, Table, as_text
 from actorsim.scenario.data.digits import (
     COUNTS,
@@ -21,7 +22,7 @@ from actorsim.scenario.data.digits import (
     look_like_clock_times,
     with_colons,
 )
-from actorsim.scenario.data.durations import DAY, read_duration, seconds_in
+from actorsim.scenario.data.durations import read_duration
 from actorsim.scenario.data.numerals import decimal_mark, is_number, read_number
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.data.timestamps import (

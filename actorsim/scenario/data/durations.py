@@ -1,26 +1,12 @@
-"""Units of time, and durations such as 0:04:30, 1 h 30 min and PT4M30S."""
+"""Durations such as 0:04:30, 1 h 30 min and PT4M30S."""
 
 import re
 from fractions import Fraction
 
-from actorsim.errors import InputError, suggest
+from actorsim.errors import InputError
+from actorsim.model.expressions.units import DAY, UNITS, seconds_in
 from actorsim.scenario.messages import quoted
 
-DAY = 86_400
-_UNITS = {
-    name: Fraction(seconds)
-    for names, seconds in {
-        "nanoseconds nanosecond ns": "1e-9",
-        "microseconds microsecond us μs": "1e-6",
-        "milliseconds millisecond ms": "1e-3",
-        "seconds second secs sec s": "1",
-        "minutes minute mins min m": "60",
-        "hours hour hrs hr h": "3600",
-        "days day d": "86400",
-        "weeks week w": "604800",
-    }.items()
-    for name in names.split()
-}
 _AMOUNT = r"\d{1,15}(?:[.,]\d{1,20})?"
 _PART = re.compile(rf"({_AMOUNT}) ?([^\W\d]+)\.?,? ?")
 _ISO = re.compile(
@@ -32,14 +18,6 @@ _CLOCK = re.compile(
 )
 
 
-def seconds_in(unit: str) -> Fraction:
-    seconds = _UNITS.get(unit.strip().casefold())
-    if seconds is None:
-        advice = suggest(unit, ("milliseconds", "seconds", "minutes", "hours", "days", "weeks"))
-        raise InputError(f"cannot convert times to or from the unit {quoted(unit)}. {advice}")
-    return seconds
-
-
 def read_span(name: str, value: object, time_unit: str | None) -> float:
     """Read a setting that is a length of time: a number in `time_unit`, or text such as "1 h"."""
     span = value
@@ -48,7 +26,7 @@ def read_span(name: str, value: object, time_unit: str | None) -> float:
             span = float(value)
         except ValueError:
             text = value.strip()[:100]
-            seconds = _UNITS.get(text.casefold()) or read_duration(text, "h:m")
+            seconds = UNITS.get(text.casefold()) or read_duration(text, "h:m")
             if seconds and time_unit is None:
                 raise InputError(f"{name}={value!r} needs a unit of time to convert to") from None
             span = seconds and float(seconds / seconds_in(time_unit or ""))
@@ -70,11 +48,11 @@ def read_duration(text: str, clock: str | None) -> Fraction | None:
         return None
     seconds = Fraction()
     for amount, unit in parts:
-        if unit not in _UNITS:
+        if unit not in UNITS:
             return None
         if amount and re.fullmatch(r"[1-9]\d{0,2},\d{3}", amount):
             raise InputError(f"the comma in {quoted(text)} may mark decimals or thousands")
-        seconds += Fraction((amount or "0").replace(",", ".")) * _UNITS[unit]
+        seconds += Fraction((amount or "0").replace(",", ".")) * UNITS[unit]
     return seconds
 
 

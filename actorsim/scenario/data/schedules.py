@@ -11,9 +11,10 @@ import attrs
 
 from actorsim.errors import InputError
 from actorsim.files import StrPath
+from actorsim.model.expressions.units import DAY, seconds_in
 from actorsim.scenario.data.cells import Key, as_text, is_empty
 from actorsim.scenario.data.columns import as_path
-from actorsim.scenario.data.durations import DAY, read_duration, read_span, seconds_in
+from actorsim.scenario.data.durations import read_duration, read_span
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.data.sheet import Name, Sheet, keys_of
 from actorsim.scenario.messages import located, quoted, warn

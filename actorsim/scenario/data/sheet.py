@@ -9,9 +9,9 @@ from typing import Any
 import attrs
 
 from actorsim.errors import InputError
+from actorsim.model.expressions.units import DAY, seconds_in
 from actorsim.scenario.data.cells import Cell, Key, as_text, is_empty
 from actorsim.scenario.data.conversion import Converted, convert
-from actorsim.scenario.data.durations import DAY, seconds_in
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.data.table import ONLY_COLUMN, read_table
 from actorsim.scenario.messages import located, quoted, warn

@@ -10,8 +10,9 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 from actorsim.errors import InputError
+from actorsim.model.expressions.units import DAY
 from actorsim.scenario.data.digits import have_seconds, with_colons
-from actorsim.scenario.data.durations import DAY, read_duration
+from actorsim.scenario.data.durations import read_duration
 from actorsim.scenario.data.options import Options
 from actorsim.scenario.messages import quoted
 
