@@ -218,6 +218,13 @@ def test_a_queue_that_grows_is_unstable_though_theory_cannot_tell():
     assert optimise(model, **FEWEST).best.parameters == {"servers": 3}
 
 
+def test_a_queue_that_is_still_filling_its_limited_room_is_not_unstable():
+    rooms = {"desk.waiting_room": [5000, 6000]}
+    result = optimise(station(1), vary=rooms, minimise="desk.waiting_room", **STEADY)
+    assert result.best.parameters == {"desk.waiting_room": 5000}
+    assert warned(result, "still growing")
+
+
 def test_an_overload_that_only_keeps_a_line_supplied_is_no_fault():
     def model(room):
         return line((1.0, 1.0), (room,)).with_values({"m0.waiting_room": float("inf")})

@@ -201,8 +201,10 @@ class ModelSampler:
     def _instability(self, trial: Trial) -> Fault | None:
         point = self.point(trial)
         if point.settings.steady:
+            nodes = self._designs.design(trial.design).traffic.nodes
             for node in growing_queues(point, self._chunks[trial]):
-                if node not in self._designs.saturated:
+                # One with limited room or patience may be slow to fill, but it does settle.
+                if nodes[node].unlimited and node not in self._designs.saturated:
                     return Fault("unstable", f"the queue at {node} grows throughout the run", 1.0)
         return None
 
