@@ -16,7 +16,7 @@ from actorsim.errors import InputError, suggest
 from actorsim.experiment.settings import Settings
 from actorsim.network import Simulation
 from actorsim.text import format_time
-from actorsim.tracing.selection import Selection
+from actorsim.tracing.selection import EventFilter
 from actorsim.tracing.source import Escape
 from actorsim.tracing.stepper import Goal, Stepper
 
@@ -173,7 +173,7 @@ class _Session:
             case "time", [text]:
                 return Goal(time=self._later(text))
             case "signal", [name, *processes]:
-                selection = Selection(processes, name)
+                selection = EventFilter(processes, name)
                 selection.check_processes(list(self.stepper.simulation.processes))
                 return Goal(match=selection)
             case "step" | "time" | "signal", _:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from actorsim.errors import InputError
 from actorsim.text import format_time
 from actorsim.tracing.events import Event
-from actorsim.tracing.reader import Block, Reader, field_pattern
+from actorsim.tracing.reader import LineBlock, Reader, field_pattern
 
 KEPT_BLOCKS = 192
 """How much of the file, up to a signal, is held while its causes are looked for: 48 MB."""
@@ -38,8 +38,8 @@ def chain_of_causes(reader: Reader, signal_id: int) -> Iterator[Event]:
                     wanted = event["cause"]
 
 
-def _window_up_to(reader: Reader, signal_id: int, before: int | None) -> deque[Block]:
-    window: deque[Block] = deque(maxlen=KEPT_BLOCKS)
+def _window_up_to(reader: Reader, signal_id: int, before: int | None) -> deque[LineBlock]:
+    window: deque[LineBlock] = deque(maxlen=KEPT_BLOCKS)
     pattern = field_pattern("id", signal_id)
     for block in reader.blocks():
         if before is not None and block.first_line >= before:

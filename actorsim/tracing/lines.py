@@ -92,7 +92,7 @@ def sentence(event: Event) -> str:
     return f"{clock} {printable(route)} (id {event['id']}{customer}) {details_of(event)}".rstrip()
 
 
-class Columns:
+class EventColumns:
     """Lays events out in columns, which widen when they must and never narrow again."""
 
     def __init__(self, *, colour: bool = False) -> None:
@@ -171,7 +171,7 @@ class Columns:
 
 def format_events(events: Iterable[Event], *, colour: bool = False) -> Iterator[str]:
     """Yield a line of titles and then a line for each event; nothing if there are none."""
-    columns, remaining, titled = Columns(colour=colour), iter(events), False
+    columns, remaining, titled = EventColumns(colour=colour), iter(events), False
     while batch := list(islice(remaining, _LOOK_AHEAD)):
         columns.fit(batch)
         if not titled:

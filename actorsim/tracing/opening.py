@@ -5,7 +5,7 @@ from typing import Any
 
 from actorsim.network import Simulation
 from actorsim.tracing.events import Event
-from actorsim.tracing.selection import Selection
+from actorsim.tracing.selection import EventFilter
 from actorsim.tracing.source import EventSource
 
 
@@ -15,7 +15,7 @@ def opening_events(
     """Return the first deliveries, up to `until`, as a trace's. `settings` go to Simulation."""
     events: list[Event] = []
     simulation = Simulation(
-        network, observers=[EventSource(Selection(), events.append)], **settings
+        network, observers=[EventSource(EventFilter(), events.append)], **settings
     )
     kernel = simulation._kernel  # To look ahead by process_list() would sort every signal.
     horizon = math.inf if until is None else kernel.round(until)

@@ -11,7 +11,7 @@ from typing import Any
 import structlog
 
 from actorsim.tracing.events import SHOWN, Event
-from actorsim.tracing.lines import Columns, sentence, wants_colour
+from actorsim.tracing.lines import EventColumns, sentence, wants_colour
 
 Output = Callable[[Event], None]
 
@@ -56,7 +56,7 @@ def _log(logger: Any, event: Event) -> None:
 
 class _AlignedLine:
     def __init__(self, processes: Iterable[str], colour: bool) -> None:
-        self._columns = Columns(colour=colour)
+        self._columns = EventColumns(colour=colour)
         self._columns.reserve(processes)
 
     def __call__(self, _logger: object, _method: str, event: Any) -> str:

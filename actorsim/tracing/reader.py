@@ -21,7 +21,7 @@ BLOCK_BYTES = 1 << 18
 LONGEST_LINE = 1 << 24
 
 
-class Block(NamedTuple):
+class LineBlock(NamedTuple):
     """Whole lines, not yet parsed, and the number of the first in its file."""
 
     first_line: int
@@ -33,7 +33,7 @@ def field_pattern(key: str, number: int) -> re.Pattern[bytes]:
     return re.compile(rb'"%b"\s*:\s*%d\b' % (key.encode(), number))
 
 
-def ends_before(block: Block, time: float) -> bool:
+def ends_before(block: LineBlock, time: float) -> bool:
     """Tell from its last line alone that a block is all earlier than `time`."""
     try:
         return bool(json.loads(block.data.rpartition(b"\n")[2])["time"] < time)
@@ -55,7 +55,7 @@ class Reader:
                 raise InputError(f"{self.name} is cut off within its first line") from None
         self.header = self._check_header(line)
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[LineBlock]:
         """Yield what follows the header, and warn if the file ends before the run did."""
         number, rest, last = 2, b"", None
         with self._open() as file:
@@ -69,11 +69,11 @@ class Reader:
                 if len(rest) > LONGEST_LINE:
                     raise InputError(f"{self.name}, line {number}: too long for a line of a trace")
                 if newline:
-                    last = Block(number, whole)
+                    last = LineBlock(number, whole)
                     yield last
                     number += whole.count(b"\n") + 1
         if _is_object(rest):
-            last, rest = Block(number, rest), b""
+            last, rest = LineBlock(number, rest), b""
             yield last
             number += 1
         # Only actorsim's own writer is known to close a trace with an "end" line.
@@ -81,7 +81,7 @@ class Reader:
         if broken or rest.strip() or unfinished:
             self.warn(f"is cut off; read up to its last whole line, line {number - 1}")
 
-    def parse(self, block: Block) -> list[Event]:
+    def parse(self, block: LineBlock) -> list[Event]:
         """Turn a block into events, or name the line that is damaged."""
         try:
             # One call for the block takes half the time of a call for each line.
@@ -174,7 +174,7 @@ def _is_object(line: bytes) -> bool:
         return False
 
 
-def _is_end(block: Block | None) -> bool:
+def _is_end(block: LineBlock | None) -> bool:
     line = block.data.rstrip().rpartition(b"\n")[2] if block else b""
     return _is_object(line) and json.loads(line).get("event") == "end"
 

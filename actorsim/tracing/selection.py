@@ -16,7 +16,7 @@ Patterns = str | Iterable[str] | None
 _REMEMBERED = 10_000  # a model may make up names without end
 
 
-class Names(dict[str | None, bool]):
+class NamePatterns(dict[str | None, bool]):
     """Whether a name fits any of some patterns. A dict, so that asking again costs one look-up."""
 
     def __init__(self, patterns: Patterns, *, parts: bool) -> None:
@@ -46,7 +46,7 @@ class Names(dict[str | None, bool]):
         ]
 
 
-class Selection:
+class EventFilter:
     """Events must pass every filter given, and any one pattern of a filter."""
 
     def __init__(
@@ -56,8 +56,8 @@ class Selection:
         start: float | None = None,
         end: float | None = None,
     ) -> None:
-        self.processes = Names(process, parts=True)
-        self.signals = Names(signal, parts=False)
+        self.processes = NamePatterns(process, parts=True)
+        self.signals = NamePatterns(signal, parts=False)
         self.start = _bound("start", start, -math.inf)
         self.end = _bound("end", end, math.inf)
         if self.start > self.end:

@@ -8,7 +8,7 @@ from actorsim.model.about import about
 from actorsim.nodes import Customer
 from actorsim.tracing.events import Event
 from actorsim.tracing.payloads import as_text, customer_details, plain
-from actorsim.tracing.selection import Selection
+from actorsim.tracing.selection import EventFilter
 
 
 class Escape(BaseException):
@@ -21,7 +21,7 @@ class Escape(BaseException):
 class EventSource(Observer):
     """Hands each event that a selection keeps to `emit`."""
 
-    def __init__(self, selection: Selection, emit: Callable[[Event], None]) -> None:
+    def __init__(self, selection: EventFilter, emit: Callable[[Event], None]) -> None:
         self._selection = selection
         self._emit = emit
         self.processes = selection.processes.patterns

@@ -13,7 +13,7 @@ from actorsim.text import align, format_time
 from actorsim.tracing.events import Event
 from actorsim.tracing.lines import sentence, show_value
 from actorsim.tracing.payloads import plain
-from actorsim.tracing.selection import Names, Patterns, Selection
+from actorsim.tracing.selection import EventFilter, NamePatterns, Patterns
 from actorsim.tracing.source import EventSource
 
 MOST_SIGNALS = 8
@@ -27,7 +27,7 @@ class Goal:
 
     steps: float = math.inf
     time: float = math.inf
-    match: Selection | None = None
+    match: EventFilter | None = None
 
 
 class Stepper(EventSource):
@@ -38,11 +38,11 @@ class Stepper(EventSource):
     """
 
     def __init__(self, goal: Goal, pause: Callable[[], Goal], shown: Patterns = None) -> None:
-        super().__init__(Selection(), self._note)
+        super().__init__(EventFilter(), self._note)
         self.goal = goal
         self.count = 0
         self._pause = pause
-        self._shown = Selection(shown)
+        self._shown = EventFilter(shown)
         self._since = 0
         self.clock = 0.0
         self._last: Event | None = None
@@ -93,7 +93,7 @@ class Stepper(EventSource):
         self.count += 1
         self._since += 1
 
-    def _lists(self, shown: Names) -> Iterator[tuple[str, str]]:
+    def _lists(self, shown: NamePatterns) -> Iterator[tuple[str, str]]:
         lists: dict[str, list[Signal]] = {}
         if self._next is not None:  # the kernel has taken it out already
             lists[self._next.receiver_name] = [self._next]
@@ -106,7 +106,7 @@ class Stepper(EventSource):
                     entries.append(f"and {len(signals) - MOST_SIGNALS:,} more")
                 yield name, f"[{', '.join(entries)}]"
 
-    def _states(self, shown: Names) -> Iterator[tuple[str, str]]:
+    def _states(self, shown: NamePatterns) -> Iterator[tuple[str, str]]:
         for name in self.simulation.processes:
             if shown[name] and (state := self.simulation.state(name)):
                 yield name, show_value({key: plain(value) for key, value in state.items()})

@@ -12,8 +12,8 @@ from actorsim.tracing.causes import chain_of_causes
 from actorsim.tracing.difference import Difference, first_difference
 from actorsim.tracing.events import SHOWN, Event
 from actorsim.tracing.journey import Journey, Visit, visits_in
-from actorsim.tracing.reader import Block, Reader, ends_before, field_pattern
-from actorsim.tracing.selection import Patterns, Selection, whole_number
+from actorsim.tracing.reader import LineBlock, Reader, ends_before, field_pattern
+from actorsim.tracing.selection import EventFilter, Patterns, whole_number
 
 DEPTH = 20
 _NUMBERED = re.compile(r"\[\d+\]$")
@@ -54,7 +54,7 @@ class Trace:
         `process` fits the sender or the receiver. It and `signal` take one name or several, with
         `*` and `?` as wildcards. The window includes `start` and `end`.
         """
-        selection = Selection(process, signal, start, end)
+        selection = EventFilter(process, signal, start, end)
         if "processes" in self.header:
             selection.check_processes(self.header["processes"])
         return self._select(
@@ -103,7 +103,7 @@ class Trace:
 
     def last(self) -> Event:
         """Return the last delivery: in a failed run, the one that failed."""
-        latest: deque[Block] = deque(maxlen=1)
+        latest: deque[LineBlock] = deque(maxlen=1)
         latest.extend(block for block in self._reader.blocks() if _DELIVERY.search(block.data))
         for block in latest:
             for event in reversed(self._reader.parse(block)):
@@ -128,7 +128,7 @@ class Trace:
             trace._warn_of_filters("only what they let through is compared")
         return first_difference(self, other, whole_number("context", context))
 
-    def _select(self, selection: Selection, customer: int | None) -> Iterator[Event]:
+    def _select(self, selection: EventFilter, customer: int | None) -> Iterator[Event]:
         pattern = None if customer is None else field_pattern("customer", customer)
         for block in self._reader.blocks():
             if pattern and not pattern.search(block.data):

@@ -13,7 +13,7 @@ from actorsim.kernel import Signal
 from actorsim.tracing.events import FORMAT, Event
 from actorsim.tracing.line_writer import LineWriter, encode
 from actorsim.tracing.payloads import as_text, plain
-from actorsim.tracing.selection import Patterns, Selection, whole_number
+from actorsim.tracing.selection import EventFilter, Patterns, whole_number
 from actorsim.tracing.source import Escape, EventSource, reaches_sink
 from actorsim.version import VERSION
 
@@ -41,7 +41,7 @@ class Tracer(EventSource):
         replication: int = 1,
         point: int = 1,
     ) -> None:
-        super().__init__(Selection(process, signal, start, end), self._write)
+        super().__init__(EventFilter(process, signal, start, end), self._write)
         self.to = to
         self.replication = whole_number("the replication to trace", replication, least=1)
         self.point = whole_number("the point to trace", point, least=1)
@@ -53,7 +53,7 @@ class Tracer(EventSource):
         self._about: dict[str, Any] = {}
         self._cleanup: ExitStack | None = None
         self._simulation: Any = None
-        self._output: Callable[[Event], None] | None = None
+        self._output: Callable[[Event], object] | None = None
         self._lines: LineWriter | None = None
 
     def check(self, replications: int, points: int = 1) -> None:

@@ -1,5 +1,6 @@
 import json
 import tomllib
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ from actorsim.cli.schema import command
 from actorsim.scenario import definitions, document
 
 ROOT = Path(__file__).parents[2]
-SHIPPED = [*sorted((ROOT / "scenarios").glob("*.toml")), ROOT / "actorsim/cli/starter.toml"]
+SHIPPED = [*sorted((ROOT / "scenarios").glob("*.toml")), files("actorsim.cli") / "starter.toml"]
 QUEUE = '[nodes.q]\ntype = "Queue"\nservice = 1\n'
 
 

@@ -22,7 +22,7 @@ from actorsim.files import StrPath, check_writable, is_stream, write_atomically
 from actorsim.model.about import about
 from actorsim.nodes.internals import is_built_in
 from actorsim.text import printable
-from actorsim.tracing.selection import Names
+from actorsim.tracing.selection import NamePatterns
 
 _NO_TIME: tuple[str | None, ...] = (
     "source",
@@ -138,14 +138,14 @@ class Recording(ExitStack):
         parquet.write(self._file.buffer, columns, values)
 
 
-def _read_patterns(nodes: Any) -> Names:
+def _read_patterns(nodes: Any) -> NamePatterns:
     patterns = [nodes] if isinstance(nodes, str) else nodes
     if not isinstance(patterns, list | tuple) or not all(isinstance(x, str) for x in patterns):
         raise InputError(f"record_nodes takes a list of names or patterns, not {nodes!r:.60}")
-    return Names(patterns, parts=True)
+    return NamePatterns(patterns, parts=True)
 
 
-def _check_patterns(names: Names, designs: Sequence[Design]) -> list[str]:
+def _check_patterns(names: NamePatterns, designs: Sequence[Design]) -> list[str]:
     """Refuse a pattern that fits no node, and warn of one that can't give a row."""
     if not names.patterns:
         return []

@@ -229,12 +229,12 @@ def _class_parts(cls: type) -> list[Any]:
         for name in (*vars(base), *inspect.get_annotations(base))
         if name.startswith("_")
     }
-    # What attrs and actorsim write into a class is left out; the fields' defaults are not.
+    # What Python, attrs and actorsim write into a class is left out; the fields' defaults are not.
     members = {
         name: member
         for name, member in vars(cls).items()
         if (
-            "<attrs" not in member.__code__.co_filename
+            "<attrs" not in member.__code__.co_filename and not name.startswith("__annotate")
             if isinstance(member, FunctionType)
             else not (name.startswith("__") or name in noted or name in _NOTED_ON_CLASSES)
         )
