@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from actorsim.errors import InputError
+from actorsim.introspection import signature_of
 
 Handler = Callable[[Any, Any], object]
 H = TypeVar("H", bound=Handler)
@@ -51,7 +52,7 @@ def _checked(cls: type, method: str) -> Handler:
         return function
     check_plain(function, place)
     try:
-        inspect.signature(function).bind(None, None)
+        signature_of(function).bind(None, None)
     except TypeError:
         raise InputError(f"{place} must take the signal: def {method}(self, signal)") from None
     return function

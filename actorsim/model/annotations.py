@@ -1,6 +1,5 @@
 """Reading a template's fields and their annotations."""
 
-import inspect
 import sys
 import types
 import typing
@@ -9,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Union, get_args, get_origin
 
 import attrs
 
+from actorsim.introspection import own_annotations
 from actorsim.model import declarations
 from actorsim.model.declarations import PORT, Meaning, is_shipped, shipped_base
 from actorsim.model.distributions import Distribution
@@ -63,7 +63,7 @@ def is_class_variable(annotation: Any) -> bool:
 
 def declares_fields(cls: type) -> bool:
     """Tell whether a class body has annotations that only `@attrs.define` would make fields of."""
-    return not all(map(is_class_variable, inspect.get_annotations(cls).values()))
+    return not all(map(is_class_variable, own_annotations(cls).values()))
 
 
 def meanings_in(kind: Any) -> list[Meaning]:
@@ -78,7 +78,7 @@ def _is_hidden(cls: type, field: "attrs.Attribute[Any]") -> bool:
     if field.name not in getattr(cls, "_own_names", ()):
         return False
     own_classes = [each for each in cls.__mro__ if each not in shipped_base(cls).__mro__]
-    return not any(field.name in inspect.get_annotations(each) for each in own_classes)
+    return not any(field.name in own_annotations(each) for each in own_classes)
 
 
 def _has_port(kind: Any) -> bool:
@@ -93,9 +93,7 @@ def _resolve(cls: type, field: "attrs.Attribute[Any]") -> Any:
                 return inherited.kind
     if field.type is None:
         return Any
-    owner = next(
-        (base for base in cls.__mro__ if field.name in getattr(base, "__annotations__", ())), cls
-    )
+    owner = next((base for base in cls.__mro__ if field.name in own_annotations(base)), cls)
     # A class in a function or a notebook may name things that its module no longer shows.
     known = {"Distribution": Distribution, **vars(typing), **vars(declarations)}
     known |= getattr(sys.modules.get(owner.__module__), "__dict__", {})

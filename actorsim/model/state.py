@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from actorsim.errors import InputError
+from actorsim.introspection import own_annotations
 from actorsim.model.annotations import is_class_variable
 from actorsim.model.declarations import shipped_base
 from actorsim.model.distributions import Distribution
@@ -57,7 +58,7 @@ def class_state(cls: type) -> dict[str, Any]:
     found = {}
     for owner in reversed(cls.__mro__):
         if not issubclass(shipped_base(cls), owner):
-            declared = inspect.get_annotations(owner)
+            declared = own_annotations(owner)
             for name, value in vars(owner).items():
                 own = name.startswith(("__", "_abc_")) or name in (
                     "_handlers",

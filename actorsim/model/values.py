@@ -1,6 +1,5 @@
 """Checking single values: words, numbers and distributions."""
 
-import inspect
 import math
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -9,6 +8,7 @@ from typing import Any
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.introspection import signature_of
 from actorsim.model.declarations import AWAITED, Meaning
 from actorsim.model.distributions import Distribution, as_distribution
 from actorsim.model.expressions import Expression, operations
@@ -62,7 +62,7 @@ def source(value: Any) -> Distribution:
     if not callable(value) or isinstance(value, Distribution | type) or hasattr(value, "rvs"):
         return as_distribution(value)
     try:
-        inspect.signature(value).bind("customer")
+        signature_of(value).bind("customer")
     except TypeError:
         name = getattr(value, "__name__", "this one")
         raise InputError(

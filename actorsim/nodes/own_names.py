@@ -12,6 +12,7 @@ from typing import Any
 
 import attrs
 
+from actorsim.introspection import own_annotations
 from actorsim.nodes.process import Process, blank
 
 _ASKED = ("_check_wiring", "_exits", "_reported", "_choose_node_class")
@@ -24,7 +25,7 @@ def names_taken(cls: type[Process], settings: Collection[str]) -> frozenset[str]
     functions = {name: value for name, value in members if _is_code(value)}
     codes = [getattr(each, "fget", each).__code__ for each in functions.values()]
     uses = [use for code in codes for use in _uses(code)]
-    declared = {name for each in classes for name in [*vars(each), *inspect.get_annotations(each)]}
+    declared = {name for each in classes for name in [*vars(each), *own_annotations(each)]}
     taken = {name for name, stored in uses if stored or name in declared}
     return frozenset(taken.union(functions).intersection(settings))
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self, TypeVar
 import attrs
 
 from actorsim.errors import InputError, suggest
+from actorsim.introspection import own_annotations
 from actorsim.kernel.handlers import Handler, check_plain, collect_handlers, on
 from actorsim.kernel.signal import Signal
 from actorsim.model.about import About, about
@@ -168,7 +169,7 @@ def runs(cls: type[Process]) -> Callable[[N], N]:
 
 def _check_body(cls: type[Process]) -> None:
     """Refuse what a class statement says and nothing would heed."""
-    body, declared = vars(cls), inspect.get_annotations(cls)
+    body, declared = vars(cls), own_annotations(cls)
     if inspect.isgeneratorfunction(body.get("run")) and not hasattr(cls, "hold"):
         raise InputError(f"{cls.__name__}.run is a generator, which only a Sequential runs")
     for field in () if "__attrs_attrs__" in body else getattr(cls, "__attrs_attrs__", ()):
