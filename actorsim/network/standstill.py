@@ -49,7 +49,10 @@ class Outlook:
             for visit in visits:
                 if visit.customer is not None and visit.blocker is node:
                     self.blockers[visit.host][node] = None
-            for holding in _held_at(node, visits):
+            for holding in _held_in(visits):
+                self.holders[holding.pool][node] += holding.amount
+        for node in self.nodes:
+            for holding in node.holdings():
                 self.holders[holding.pool][node] += holding.amount
         self.movable: set[Any] = set()
         self.reachable: set[Any] = set()  # by customers to come
@@ -85,10 +88,9 @@ class Outlook:
             self.reachable.add(node)
         if not before[1] and node.can_move(self):
             self.movable.add(node)
-        if not (is_built_in(node.process) and node.direct) and node in self.movable:
-            self.custom_alive |= (
-                node in self.ticking or node in self.reachable or node in self.waiting
-            )
+        if not (is_built_in(node.process) and node.direct):
+            called = node in self.reachable or node in self.waiting
+            self.custom_alive |= node in self.ticking or (called and node in self.movable)
         self.causes.clear()
         return before != (node in self.reachable, node in self.movable, self.custom_alive)
 
@@ -174,12 +176,11 @@ class Outlook:
     def since(self, node: Any) -> float:
         """Return the time from which a node has stood still."""
         visits = self.waiting[node]
-        holding = [visit.queued for visit in visits if any(_held_at(node, [visit]))]
+        holding = [visit.queued for visit in visits if any(_held_in([visit]))]
         return float(max(holding, default=min(visit.queued for visit in visits)))
 
 
-def _held_at(node: Any, visits: list[Any]) -> Iterator[Holding]:
-    yield from node.holdings()
+def _held_in(visits: list[Any]) -> Iterator[Holding]:
     parts: Counter[Family] = Counter()
     for visit in visits:
         if visit.customer is not None and visit.timer is None:

@@ -95,6 +95,8 @@ class PoolNode(SharedResource):
         self.shift_end = settings.shift_end
         self.resource = Resource(self, settings.size or 0)
         self.resource.follow(settings, False)
+        disturbed = self.shift_end != "finish" or settings.uptime is not None
+        self.interrupts = disturbed or self.preempt is not None
         if self.preempt is not None or self.resource.clocked:
             self.working = []
         self.stalled = {}

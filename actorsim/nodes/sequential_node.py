@@ -100,7 +100,7 @@ class SequentialNode(Node):
     def acquire(self, pool: SharedResource, amount: float, priority: float, timeout: float) -> None:
         if amount > pool.resource.highest() > 0:
             raise SimulationError(f"the amount {amount:g} is above the size of {pool.name}")
-        pool.add_claim(self._new_claim(pool, amount, priority))
+        pool.add_claim(self._new_claim(pool, min(amount, 2.0**62), priority))
         if pool.due is None and (pool.preempt is None or pool.resource.idle >= amount):
             pool.allocate()
         else:  # work that ends at this instant must not be preempted
@@ -147,7 +147,7 @@ class SequentialNode(Node):
 
     def order_interrupt(self, sender: Node, cause: Any) -> Signal | None:
         """Have `Interrupt` raised at this instant, after whatever ends at it."""
-        if self.steps is None or self.index < 0:
+        if self.over or self.index < 0:
             return None
         signal = sender.send(self, INTERRUPT, cause, topics.FREEING + 1)
         signal.note = Interrupt(cause)
@@ -179,6 +179,9 @@ class SequentialNode(Node):
         else:
             self._keep(signal)
 
+    def _holds(self) -> bool:
+        return self.awaited is None and self.claim is None and self.predecessor is None
+
     def _awaits(self, signal: Signal) -> bool:
         if self.awaited is None:
             return False
@@ -194,6 +197,8 @@ class SequentialNode(Node):
                 claim.timer = None
         if self.timer is not None and self.timer.topic is WAKE:
             error.remaining = self.timer.time - self.kernel.now
+        elif self.timer is None and self._holds():
+            error.remaining = math.inf
         if self.steps is not None:
             self._stop_waiting()
             self._resume(None, error)
@@ -321,8 +326,14 @@ class SequentialNode(Node):
         return [holding for claim in claims for holding in claim.holdings or ()]
 
     def can_move(self, outlook: Any) -> bool:
-        if self.claim is None or self.timer is not None:
+        if self.timer is not None:
             return True
+        holdings: list[Holding] = self.holdings()
+        for holding in holdings:
+            if holding.pool.interrupts:
+                return True
+        if self.claim is None:  # only a signal, or the end of another process, can wake it
+            return bool(outlook.changes(self))
         if isinstance(self.claim.blocker, SharedResource):
             pool: SharedResource = self.claim.blocker
             return pool.preempt is not None or pool.can_supply(int(self.claim.amount), outlook)
@@ -332,8 +343,7 @@ class SequentialNode(Node):
         return self.expected + self.backlog("customer")
 
     def state(self) -> dict[str, Any]:
-        holds = self.awaited is None and self.claim is None and self.predecessor is None
-        doing = "ended" if self.steps is None else "holds" if holds else "waits"
+        doing = "ended" if self.steps is None else "holds" if self._holds() else "waits"
         return {"run": doing, "backlog": sum([self.backlog(name) for name in self.inbox or ()])}
 
 

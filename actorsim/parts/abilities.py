@@ -272,7 +272,7 @@ def _new_child(keeper: Node, name: str, process: Any) -> Node:
         child.ledger = world.no_ledger
         child.enter(world, name, stable_key(name), process)
         keeper.share_levels()
-    return child
+    return child  # type: ignore[no-any-return]
 
 
 @compiled

@@ -27,6 +27,7 @@ class SharedResource(Node):
     resource: Resource
     by_priority: bool
     preempt: str | None
+    interrupts: bool  # it may take units away from work: by preemption, a shift or a breakdown
     claims: RankedLine  # for this resource alone: of an Acquire, a repair or a process
     claimants: list[Claimant]
     working: list[Holding] | None  # those that can be interrupted, if anything would

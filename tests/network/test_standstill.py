@@ -1,5 +1,7 @@
 """A standstill is reported with its cause and its time, and nothing else is."""
 
+import contextlib
+
 import pytest
 from models import Outcome, network
 
@@ -12,6 +14,7 @@ from actorsim import (
     Fork,
     Gate,
     Generator,
+    Interrupt,
     Join,
     Limits,
     Pool,
@@ -194,3 +197,47 @@ def test_full_nodes_in_a_cycle_where_no_one_may_switch_lines(places):
         alarm=Variable(),
     )
     assert "a -> b" in found
+
+
+@pytest.mark.parametrize(
+    "van",
+    [
+        Pool(shifts=[[0, 1], [5, 0], [6, 1]], shift_end="resume"),
+        Pool(size=1, uptime=5, repair=1),
+        Pool(size=1, discipline="priority", preempt="resume"),
+    ],
+)
+def test_a_pool_that_may_interrupt_its_holder_is_not_lost(van):
+    class Driver(Sequential):
+        def run(self):
+            yield self.acquire("van")
+            with contextlib.suppress(Interrupt):
+                yield self.take("shelf")
+
+    net = network(
+        van=van,
+        shelf=Stock(),
+        driver=Driver(),
+        door=Generator(times=[5], priority=-1, to="fetch"),
+        fetch=Queue(service=1, needs={"van": 1}, to="refill"),
+        refill=Put(stock="shelf"),
+    )
+    assert Outcome(net, until=3).sim.warnings == []
+    assert Outcome(net, until=9)["refill.served"] == 1
+
+
+def test_a_process_that_holds_what_its_child_waits_for():
+    class Child(Sequential):
+        def run(self):
+            yield self.acquire("van")
+
+    class Parent(Sequential):
+        def run(self):
+            yield self.acquire("van")
+            yield self.hold(2)
+            yield self.spawn(Child(), "child")
+
+    net = network(van=Pool(size=1), parent=Parent())
+    assert Outcome(net, until=9).sim.warnings == [
+        "from t=2, those who waited at parent.child could never go on, because of the Pool van"
+    ]

@@ -200,3 +200,24 @@ def test_fields_handlers_and_signals_may_have_the_names_of_these_methods():
             told.append((yield self.wait("interrupt")).time)
 
     assert tell(a=Old())[0] == [2]
+
+
+def test_an_interrupt_at_the_start_reaches_a_process_that_starts_later():
+    def caller(self):
+        self.say(self.interrupt("sleeper"))
+        yield self.hold(1)
+
+    def sleeper(self):
+        try:
+            yield self.hold(math.inf)
+        except Interrupt as interrupt:
+            self.say(interrupt.remaining)
+
+    assert tell(caller=story(caller), sleeper=story(sleeper))[0] == [(0, True), (0, math.inf)]
+
+
+def test_a_huge_claim_on_an_empty_pool_times_out():
+    def greedy(self):
+        self.say((yield self.acquire("desk", 1e30, timeout=1)))
+
+    assert tell(desk=Pool(size=0), greedy=story(greedy))[0] == [(1, False)]
