@@ -13,6 +13,17 @@ SIZE = 300
 UNTIL = 150
 
 
+class Listed(ciw.dists.Distribution):
+    """Stands in for Ciw's Sequential, which Python 3.14 can't copy."""
+
+    def __init__(self, values):
+        self.values, self.place = values, -1
+
+    def sample(self, t=None, ind=None):
+        self.place += 1
+        return self.values[self.place % len(self.values)]
+
+
 class Inputs:
     """Named lists of times, in the form of either simulator."""
 
@@ -29,7 +40,7 @@ class Inputs:
         return sequence(self.times(name, mean))
 
     def theirs(self, name, mean):
-        return ciw.dists.Sequential(self.times(name, mean))
+        return Listed(self.times(name, mean))
 
 
 def assert_same_visits(ours, theirs, nodes=("q",), **options):

@@ -1,6 +1,5 @@
 """Ways in which a custom class could give a wrong number in silence."""
 
-import itertools
 import math
 
 import attrs
@@ -108,7 +107,7 @@ def test_no_state_leaks_through_spawned_processes_class_bodies_or_methods():
     class Parent(Process):
         calls: int = 0
         table: dict = attrs.field(init=False)
-        numbers = itertools.count(1)
+        numbers = iter(range(1, 1000))
 
         def __attrs_post_init__(self):
             self.table = {"bump": self.bump}
