@@ -63,7 +63,8 @@ for path in sorted(pathlib.Path(sys.argv[1]).glob("*.toml")):
     scenario = load(path)
     sim = Simulation(scenario.network, warmup=2)
     until = scenario.settings.get("until")
-    sim.complete(until and min(until, 900), scenario.settings.get("drain", False))
+    drain, customers = scenario.settings.get("drain", False), scenario.settings.get("customers")
+    sim.complete(until and min(until, 900), drain, customers)
     figures[path.name] = [sim.fingerprint, repr(sim.metrics())]
 print(json.dumps([native.COMPILED, figures]))
 """
