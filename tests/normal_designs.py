@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from actorsim.analysis.search.trial import Check, Mean, Trial
+from actorsim.analysis.search.trial import Feasibility, Mean, Trial
 
 
 class NormalSampler:
@@ -39,7 +39,7 @@ class NormalSampler:
         )
         common = np.random.default_rng([self.seed, 0]).normal(0, 10 * self.sd, count)
         checks = [
-            Check(i, None, Mean.of(slack + own[:, 1 + i]), limit=10.0)
+            Feasibility(i, None, Mean.of(slack + own[:, 1 + i]), limit=10.0)
             for i, slack in enumerate(slacks)
         ]
         trial.record(self.objective(trial.design) + common + own[:, 0], checks)

@@ -16,7 +16,7 @@ from actorsim.experiment.settings import Settings
 from actorsim.experiment.slices import Grid, SlicedRun
 from actorsim.kernel import Observer
 from actorsim.network import Blueprint, Simulation
-from actorsim.stats.table import Table
+from actorsim.stats.table import MetricTable
 from actorsim.text import format_time
 
 SLICES_OF_A_BATCH = 8
@@ -27,7 +27,7 @@ _MOST_LEVELS = 200
 _MOST_SAMPLED = 200
 _MOST_NAMES_KEPT = 50_000
 # Making the names can take longer than a few replications, so the last table is used again.
-_spare_tables: dict[tuple[object, ...], Table] = {}
+_spare_tables: dict[tuple[object, ...], MetricTable] = {}
 
 
 @attrs.frozen(eq=False)
@@ -75,7 +75,8 @@ def execute(
     until, drain, customers = settings.until, settings.drain, settings.customers
     key = _table_key(task)
     rows = Rows(
-        numbers.start, _spare_tables.pop(key, None) or Table(attrs.evolve(task.enquiry.questions))
+        numbers.start,
+        _spare_tables.pop(key, None) or MetricTable(attrs.evolve(task.enquiry.questions)),
     )
     sampled = numbers.stop if settings.pooled else min(_MOST_SAMPLED, 2000 // _size(task))
     watched = 0 if until is None or customers else max(1, min(5, 2000 // _size(task)))
@@ -147,7 +148,7 @@ def _size(task: Task) -> int:
 
 
 def _simulation(
-    task: Task, number: int, observers: Sequence[Observer], table: Table | None = None
+    task: Task, number: int, observers: Sequence[Observer], table: MetricTable | None = None
 ) -> Simulation:
     settings = task.settings
     return Simulation(

@@ -31,7 +31,9 @@ def collect_handlers(cls: type) -> dict[str, Handler]:
     for owner in reversed(cls.__mro__):
         own: dict[str, str] = {}
         for method, member in vars(owner).items():
-            for name in getattr(member, "handles", ()) if inspect.isroutine(member) else ():
+            if not inspect.isroutine(member):
+                continue
+            for name in getattr(member, "handles", ()):
                 if own.setdefault(name, method) != method:
                     raise InputError(
                         f'{owner.__name__} has two handlers for "{name}": {own[name]} and '

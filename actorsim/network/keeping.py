@@ -12,7 +12,7 @@ from actorsim.stats.ledger import Count, Total
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.periods import Periods
 from actorsim.stats.questions import WEIGHT
-from actorsim.stats.table import MEASURED, SUMMED, Columns, Table
+from actorsim.stats.table import MEASURED, SUMMED, Columns, MetricTable
 from actorsim.stats.tally import Tally
 
 _ROUNDING = 1e-9  # a user's own observation that is so little above a limit is meant to be at it
@@ -26,7 +26,7 @@ class Keeper:
     So levels and counts cost nothing more while the model runs.
     """
 
-    def __init__(self, world: World, table: Table) -> None:
+    def __init__(self, world: World, table: MetricTable) -> None:
         self._kernel, self._table = world.kernel, table
         questions, margin = table.questions, world.kernel.resolution / 2
         self._periods = Periods(questions, world.kernel, margin) if questions.periods else None
@@ -193,8 +193,8 @@ class _NodeKeeper:
             }
             self._columns.put_by_period("utilisation", shares, MEASURED)
             self._columns.put_by_period("utilisation" + WEIGHT, weights, SUMMED)
-        for name, figure in self._followed.items() if spans else ():
-            if name not in written:
+        for name, figure in self._followed.items():
+            if spans and name not in written:
                 self._report_figure(name, figure, spans)
 
     def _report_figure(self, name: str, figure: Any, spans: dict[int, float]) -> None:

@@ -9,7 +9,7 @@ from actorsim.nodes.internals import values_of
 from actorsim.parts.world import World
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.questions import HIDDEN
-from actorsim.stats.table import COUNTED, Table, named_twice
+from actorsim.stats.table import COUNTED, MetricTable, named_twice
 from actorsim.stats.tally import Tally
 
 Figures = dict[str, float]
@@ -17,13 +17,13 @@ Frozen = dict[str, tuple[Any, Any]]
 """Each node's time averages, once their period has ended."""
 
 
-def report(world: World, table: Table, frozen: Frozen | None) -> None:
+def report(world: World, table: MetricTable, frozen: Frozen | None) -> None:
     """Write all figures into a table's row, or into its notes."""
     for node in world.nodes:
         node.report(table, None if frozen is None else frozen[node.name])
 
 
-def metrics(world: World, table: Table, frozen: Frozen | None) -> Figures:
+def metrics(world: World, table: MetricTable, frozen: Frozen | None) -> Figures:
     """Return all figures by name."""
     notes: list[tuple[int, float, int]] = []
     table.notes = notes

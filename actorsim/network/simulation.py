@@ -23,7 +23,7 @@ from actorsim.network.wiring import check_ends
 from actorsim.nodes.internals import is_built_in
 from actorsim.parts.world import World
 from actorsim.stats.questions import Questions
-from actorsim.stats.table import Table
+from actorsim.stats.table import MetricTable
 
 _NO_QUESTIONS = Questions()
 
@@ -42,7 +42,7 @@ class Simulation:
         resolution: float = 1e-9,
         observers: Sequence[Observer] = (),
         limits: Limits | None = None,
-        table: Table | None = None,  # an experiment's, which says what else is to be kept
+        table: MetricTable | None = None,  # an experiment's, which says what else is to be kept
     ) -> None:
         if not (limits is None or isinstance(limits, Limits)):
             raise InputError(f"limits must be a Limits object, not {limits!r:.60}")
@@ -63,7 +63,7 @@ class Simulation:
         self._world = world = World(kernel, self.seed, self.replication)
         self._warmup: float | None = kernel.round(_time("warmup", warmup)) or None
         self._goal = -1
-        self._table = Table(_NO_QUESTIONS) if table is None else table
+        self._table = MetricTable(_NO_QUESTIONS) if table is None else table
         self._keeper: Keeper | None = None
         self._averages: readings.Frozen | None = None  # once the run drains
         self._finished = False

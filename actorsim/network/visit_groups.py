@@ -32,8 +32,10 @@ class VisitGroups:
             self._statistics.equip = self._watch
 
     def _watch(self, kind: str | None, statistics: VisitStatistics, place: int = WHOLE_RUN) -> None:
+        if not self._questions.has_limits:
+            return
         columns = self._columns_of(kind, place)
-        for name in (*_TALLIES, "busy_period") if self._questions.has_limits else ():
+        for name in (*_TALLIES, "busy_period"):
             if limits := columns.of(name).limits:
                 statistics.tally(name).watch(limits, self._margin)
 

@@ -95,7 +95,11 @@ class Router(Receiver):
                 f'"to" has {len(self.to)} ways for {len(self.when)} conditions in "when". Give a '
                 "way for each, and one more for everyone else."
             )
-        for port in self.to if self.policy in ("fewest", "fewest_waiting") else ():
+        if self.policy in ("fewest", "fewest_waiting"):
+            self._check_countable(nodes)
+
+    def _check_countable(self, nodes: Mapping[str, Process]) -> None:
+        for port in self.to:
             parts = [nodes[name] for name in getattr(port, "parts", [port]) if name is not None]
             if not any(
                 "in_system" in about(type(part)).levels or not part._built_in for part in parts

@@ -8,7 +8,7 @@ from actorsim.kernel.actor import Actor
 from actorsim.native import cold, compiled, exposed, inline
 from actorsim.stats.ledger import Ledger
 from actorsim.stats.level import Gauge, Level
-from actorsim.stats.table import Columns, Table
+from actorsim.stats.table import Columns, MetricTable
 
 if TYPE_CHECKING:
     from actorsim.parts.resource import Resource
@@ -125,7 +125,7 @@ class Reporter(Actor):
         self.ledger.report_averages(columns, now)
 
     @exposed
-    def report(self, table: Table, frozen: tuple[Any, Any] | None) -> None:
+    def report(self, table: MetricTable, frozen: tuple[Any, Any] | None) -> None:
         """Write all figures. `frozen` is from `freeze`, if the time averages have ended."""
         columns = table.of_node(self.name)
         self.report_totals(columns)
@@ -141,7 +141,7 @@ class Reporter(Actor):
                 table.replay(frozen[1])
 
     @exposed
-    def freeze(self, table: Table) -> tuple[Any, Any]:
+    def freeze(self, table: MetricTable) -> tuple[Any, Any]:
         """Note the time averages as they are now: the type's, and those that it tracks."""
         built_in: list[Any] = []
         tracked: list[Any] = []

@@ -21,7 +21,7 @@ _UNWANTED: Final = -1
 
 @compiled
 @final
-class Table:
+class MetricTable:
     """A row for each replication, and a column for each name that any of them has written."""
 
     questions: Any
@@ -133,7 +133,7 @@ class Table:
         self._written = native.doubles(self._stamps)
         return len(self.names) - 1
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Table":
+    def __deepcopy__(self, memo: dict[int, Any]) -> "MetricTable":
         return self  # A simulation keeps nothing of its own here.
 
 
@@ -160,7 +160,7 @@ class Columns:
     The kind and the period go after whatever is added to the name.
     """
 
-    table: Table
+    table: MetricTable
     name: str
     kind: str
     period: str
@@ -170,7 +170,7 @@ class Columns:
     _places: dict[str, int]
     _parts: "dict[Any, Columns] | None"
 
-    def __init__(self, table: Table, name: str, kind: str, period: str) -> None:
+    def __init__(self, table: MetricTable, name: str, kind: str, period: str) -> None:
         self.table = table
         self.name = name
         self.kind = kind

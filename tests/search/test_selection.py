@@ -8,7 +8,7 @@ from normal_designs import NormalSampler
 from scipy import stats
 
 from actorsim.analysis.search.pattern import PatternSearch
-from actorsim.analysis.search.roster import Roster
+from actorsim.analysis.search.roster import ShiftPlan
 from actorsim.analysis.search.selection import FIRST, Selector
 from actorsim.analysis.search.space import Space, read_variable
 from actorsim.analysis.search.trial import Mean
@@ -101,7 +101,7 @@ def test_pattern_search_follows_a_curved_limit():
     [(0, 60, [0]), (60, 60, [0, 1]), (120, 60, [1]), (360, 60, [0, 1]), (270, 60, [0, 2])],
 )
 def test_a_period_belongs_to_the_rows_that_it_overlaps(start, length, rows):
-    assert Roster("a.shifts", [0, 90, 200], 300, True, 0).rows_in(start, length) == rows
+    assert ShiftPlan("a.shifts", [0, 90, 200], 300, True, 0).rows_in(start, length) == rows
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.questions import Questions
-from actorsim.stats.table import Table
+from actorsim.stats.table import MetricTable
 from actorsim.stats.tally import Tally
 
 RANDOM = np.random.default_rng(3)
@@ -23,7 +23,7 @@ SAMPLES = {
 
 
 def figures_of(statistic, name, *now):
-    table = Table(Questions())
+    table = MetricTable(Questions())
     table.begin_row()
     statistic.report(table.of_node("").of(name), *now)
     table.end_row(True)

@@ -26,7 +26,7 @@ from actorsim.analysis.fitting.rates import (
 )
 from actorsim.analysis.fitting.reading import read_arrivals
 from actorsim.analysis.fitting.sample import common_step
-from actorsim.analysis.fitting.section import Section
+from actorsim.analysis.fitting.section import FitSection
 from actorsim.analysis.fitting.toml_text import commented_rows, string
 from actorsim.errors import InputError
 from actorsim.files import StrPath
@@ -77,15 +77,15 @@ class ArrivalFit(Findings):
             "time_zero": origin and origin.isoformat(),
         }
 
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[FitSection]:
         lines = [f"rates = {write_rates(self._profile, self._clock, batches=bool(self.batch))}"]
         if self.cycle:
             lines.append(f"cycle = {number(self.cycle, 12)}")
         if self.batch:
             lines.append(f"batch = {string(self.batch)}")
         return [
-            Section(sentences=self._sentences, plots=[plot_rates(self._profile, self._clock)]),
-            Section(sentences=["For a Generator:"], code="\n".join(lines)),
+            FitSection(sentences=self._sentences, plots=[plot_rates(self._profile, self._clock)]),
+            FitSection(sentences=["For a Generator:"], code="\n".join(lines)),
         ]
 
 

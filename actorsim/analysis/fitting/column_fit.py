@@ -16,7 +16,7 @@ from actorsim.analysis.fitting.findings import Findings, counted, lines_named
 from actorsim.analysis.fitting.ranking import Candidate, Ranking, rank
 from actorsim.analysis.fitting.reading import read_options
 from actorsim.analysis.fitting.sample import Floats, Ints
-from actorsim.analysis.fitting.section import Section
+from actorsim.analysis.fitting.section import FitSection
 from actorsim.analysis.fitting.toml_text import key, string
 from actorsim.errors import InputError
 from actorsim.files import StrPath
@@ -68,9 +68,11 @@ class DistributionFit(Findings):
         groups = {name: group._plain() for name, group in self.groups.items()}
         return {**plain, "groups": groups} if groups else plain
 
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[FitSection]:
         if not self.groups:
-            advice = Section(sentences=["For a scenario:"], code=f"service = {string(self.best)}")
+            advice = FitSection(
+                sentences=["For a scenario:"], code=f"service = {string(self.best)}"
+            )
             return [describe(self._ranking, "", self.time_unit), advice]
         sections = [
             describe(fit._ranking, name, self.time_unit) for name, fit in self.groups.items()
@@ -80,10 +82,10 @@ class DistributionFit(Findings):
             together = string(self._ranking.expression)
             sentences.insert(0, f"The groups differ no more than by chance. Together: {together}")
         lines = (f"service.{key(name)} = {string(fit.best)}" for name, fit in self.groups.items())
-        return [*sections, Section(sentences=sentences, code="\n".join(lines))]
+        return [*sections, FitSection(sentences=sentences, code="\n".join(lines))]
 
 
-def describe(ranking: Ranking, title: str, unit: str | None) -> Section:
+def describe(ranking: Ranking, title: str, unit: str | None) -> FitSection:
     """Set the best candidates beside the data."""
     values = ranking.values
     span = f"from {format_number(values.min())} to {format_number(values.max())}"
@@ -106,7 +108,7 @@ def describe(ranking: Ranking, title: str, unit: str | None) -> Section:
     drawn = [functools.partial(plots.histogram, ranking, unit)]
     if ranking.candidates:
         drawn.append(functools.partial(plots.quantiles, ranking, unit))
-    return Section(title, [first, ranking.reason()], table, plots=drawn)
+    return FitSection(title, [first, ranking.reason()], table, plots=drawn)
 
 
 def fit_distribution(

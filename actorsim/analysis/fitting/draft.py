@@ -9,16 +9,16 @@ import numpy as np
 from actorsim.analysis.fitting.column_fit import describe
 from actorsim.analysis.fitting.doubts import doubts
 from actorsim.analysis.fitting.findings import counted
-from actorsim.analysis.fitting.log import Log
+from actorsim.analysis.fitting.log import VisitLog
 from actorsim.analysis.fitting.ranking import Ranking, rank
 from actorsim.analysis.fitting.sample import Floats, Ints
-from actorsim.analysis.fitting.section import Section
+from actorsim.analysis.fitting.section import FitSection
 from actorsim.analysis.fitting.toml_text import comment, key, node_name, string
 from actorsim.text import format_number
 
 
 @attrs.define
-class Node:
+class DraftNode:
     name: str
     type: str
     lines: list[str] = attrs.Factory(list)
@@ -54,26 +54,26 @@ def _unused(name: str, taken: set[str]) -> str:
 
 
 class Draft:
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: VisitLog) -> None:
         self.log = log
         self.names = scenario_names(log.nodes)
         self.entrances = list(self.names)
         """Where customers are sent who go to each node of the log."""
         self.itinerary: str | None = None
         """The node that sends everyone on their way, if each kind has a fixed route."""
-        self.nodes: list[Node] = []
+        self.nodes: list[DraftNode] = []
         self.warnings = list(log.warnings)
         self.unknowns: list[str] = []
         """What the log can't tell."""
-        self.sections: list[Section] = []
+        self.sections: list[FitSection] = []
         self._taken = set(self.names)
         self.exit = self.new_name("exit")
 
     def new_name(self, name: str) -> str:
         return _unused(name, self._taken)
 
-    def add(self, name: str, type: str) -> Node:
-        self.nodes.append(Node(name, type))
+    def add(self, name: str, type: str) -> DraftNode:
+        self.nodes.append(DraftNode(name, type))
         return self.nodes[-1]
 
     def fit(self, what: str, values: Floats, rows: Ints) -> tuple[str, str]:

@@ -18,7 +18,7 @@ _LOG_ROOT = math.log(2 * math.pi) / 2
 
 
 @attrs.frozen
-class Family:
+class DistributionFamily:
     name: str
     allows: Callable[..., bool]
     """Whether some parameters are possible."""
@@ -37,7 +37,9 @@ class Family:
     """How many of the parameters are an end of the range."""
 
 
-def _ours(name: str, keys: str, fixed: dict[str, float] | None = None, **functions: Any) -> Family:
+def _ours(
+    name: str, keys: str, fixed: dict[str, float] | None = None, **functions: Any
+) -> DistributionFamily:
     def arguments(values: Values) -> dict[str, float]:
         return {**dict(zip(keys.split(), map(float, values), strict=True)), **(fixed or {})}
 
@@ -49,7 +51,7 @@ def _ours(name: str, keys: str, fixed: dict[str, float] | None = None, **functio
         distribution = FUNCTIONS[name](**arguments(values))
         return distribution.mean, distribution.variance
 
-    return Family(name, write=write, moments=moments, **functions)
+    return DistributionFamily(name, write=write, moments=moments, **functions)
 
 
 def _positive(*values: float) -> bool:
@@ -91,7 +93,7 @@ def _lognormal_density(x: Floats, mean: float, sd: float) -> Any:
     return -(scores**2) / 2 - _log(x * sigma) - _LOG_ROOT
 
 
-def _normal(low: float) -> Family:
+def _normal(low: float) -> DistributionFamily:
     def cdf(x: Floats, mean: float, sd: float) -> Any:
         cut = special.ndtr((low - mean) / sd)
         return np.maximum(special.ndtr((x - mean) / sd) - cut, 0) / (1 - cut)
@@ -201,7 +203,7 @@ PARETO = _ours(
 )
 
 
-def bounded(least: float) -> list[Family]:
+def bounded(least: float) -> list[DistributionFamily]:
     """Return the normal, uniform, triangular and beta families, with no values below `least`."""
     uniform = _ours(
         "uniform",
@@ -236,10 +238,12 @@ def bounded(least: float) -> list[Family]:
     return [_normal(least), uniform, triangular, beta]
 
 
-def counting(sample: Sample) -> list[Family]:
+def counting(sample: Sample) -> list[DistributionFamily]:
     """Return the families of whole numbers. Their likelihood comes from `cdf` alone."""
 
-    def family(name: str, key: str, top: float, start: float, cdf: Any, **fixed: int) -> Family:
+    def family(
+        name: str, key: str, top: float, start: float, cdf: Any, **fixed: int
+    ) -> DistributionFamily:
         return _ours(
             name,
             key,
@@ -265,7 +269,7 @@ def counting(sample: Sample) -> list[Family]:
     return found
 
 
-def shifted(base: Family) -> Family:
+def shifted(base: DistributionFamily) -> DistributionFamily:
     """Add a least time, the first parameter, to a family."""
 
     def allows(shift: float, *values: float) -> bool:
@@ -291,7 +295,7 @@ def shifted(base: Family) -> Family:
         mean, variance = base.moments(values[1:])
         return values[0] + mean, variance
 
-    return Family(
+    return DistributionFamily(
         f"shifted {base.name}",
         allows,
         lambda x, shift, *values: base.cdf(x - shift, *values),
@@ -315,7 +319,7 @@ def write_mixture(share: float, first: str, second: str) -> str:
     return f"mixture([{first}, {second}], [{', '.join(shares([share, 1 - share]))}])"
 
 
-def two_of(base: Family, sample: Sample) -> Family:
+def two_of(base: DistributionFamily, sample: Sample) -> DistributionFamily:
     """Mix two members of a family. The first parameter is the share of the first."""
     least = min(max(0.005, 8 / len(sample.values)), 0.4)
 
@@ -361,17 +365,17 @@ def two_of(base: Family, sample: Sample) -> Family:
         return mixed_moments(values[0], *map(base.moments, halves(values[1:])))
 
     name = "hyperexponential" if base is EXPONENTIAL else f"mixture of two {base.name}s"
-    return Family(name, allows, cdf, log_density, start, write, moments)
+    return DistributionFamily(name, allows, cdf, log_density, start, write, moments)
 
 
-def with_zeros(base: Family) -> Family:
+def with_zeros(base: DistributionFamily) -> DistributionFamily:
     """Add a share of true zeros, the first parameter, to those that rounding makes."""
 
     def start(sample: Sample) -> Values:
         rest = Sample.of(sample.values[sample.values > 0], sample.step)
         return 0.8 * (1 - len(rest.values) / len(sample.values)), *base.start(rest)
 
-    return Family(
+    return DistributionFamily(
         f"{base.name} with zeros",
         lambda share, *values: 0.001 < share < 0.999 and base.allows(*values),
         lambda x, share, *values: share * (x >= 0) + (1 - share) * base.cdf(x, *values),

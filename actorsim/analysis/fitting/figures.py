@@ -8,7 +8,7 @@ import numpy as np
 
 from actorsim.analysis.fitting.rates import Coverage, edges_of, period_of
 from actorsim.analysis.fitting.sample import Floats, Mask
-from actorsim.analysis.fitting.visits import REJECTED, RENEGED, Level, Visits
+from actorsim.analysis.fitting.visits import REJECTED, RENEGED, Headcount, Visits
 
 SYSTEM = -1
 """Stands in place of a node for the figures of whole customers."""
@@ -70,7 +70,7 @@ class Frame:
         yield Figure(code, "mean service", "time"), float(took.mean()) if len(took) else math.nan
         lost = np.isin(visits.outcome, (RENEGED, REJECTED)).astype(float)
         yield from self._means(Figure(code, "share lost", "share"), came, lost, inside)
-        busy = Level(visits.started[visits.served], visits.finished[visits.served])
+        busy = Headcount(visits.started[visits.served], visits.finished[visits.served])
         work, staffed = self._by_period(busy.area_before(self._cuts)), self._staffed[code]
         if staffed is None:
             yield from _ratios(

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, SupportsInt
 
-from actorsim.analysis.fitting.section import Section
+from actorsim.analysis.fitting.section import FitSection
 from actorsim.text import align, printable
 
 Progress = Callable[[str, float, int], object]
@@ -19,7 +19,7 @@ class Findings:
     title: str
     warnings: list[str]
 
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[FitSection]:
         raise NotImplementedError
 
     def _plain(self) -> dict[str, Any]:

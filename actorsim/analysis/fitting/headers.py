@@ -72,7 +72,9 @@ def _roles(header: Header, given: Mapping[str, Key]) -> Roles:
             roles[role] = parts
     taken = {header.matches(part)[0] for parts in roles.values() for part in parts}
     for role, names in USUAL_NAMES.items():
-        for name in names.split() if role not in given else ():
+        if role in given:
+            continue
+        for name in names.split():
             if (places := header.matches(name)) and places[0] not in taken:
                 roles[role] = [header.cells[places[0]]]
                 taken.add(places[0])

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from scipy import optimize, special
 
-from actorsim.analysis.fitting.families import Family, Values
+from actorsim.analysis.fitting.families import DistributionFamily, Values
 from actorsim.analysis.fitting.sample import Floats, Sample
 
 _MOST_CELLS = 100
@@ -15,7 +15,7 @@ _MOST_CELLS = 100
 
 @attrs.frozen(eq=False)
 class Fitted:
-    family: Family
+    family: DistributionFamily
     values: Values
     sample: Sample
     log_likelihood: float
@@ -53,13 +53,13 @@ class Fitted:
         return float(np.abs(below / len(sample.values) - self.cdf(sample.points)).max())
 
 
-def _rounded_cdf(family: Family, values: Values, sample: Sample, x: Floats) -> Floats:
+def _rounded_cdf(family: DistributionFamily, values: Values, sample: Sample, x: Floats) -> Floats:
     if not sample.step:
         return np.asarray(family.cdf(x, *values))
     return np.asarray(family.cdf(x[:, None] + sample.step * sample.offsets, *values).mean(axis=1))
 
 
-def _log_likelihood(family: Family, values: Values, sample: Sample) -> float:
+def _log_likelihood(family: DistributionFamily, values: Values, sample: Sample) -> float:
     if not family.allows(*values):
         return -math.inf
     if sample.step:
@@ -76,7 +76,7 @@ def _log_likelihood(family: Family, values: Values, sample: Sample) -> float:
     return -math.inf if math.isnan(total) else total
 
 
-def maximise(family: Family, sample: Sample) -> Fitted | None:
+def maximise(family: DistributionFamily, sample: Sample) -> Fitted | None:
     """Return the likeliest member of a family, or None if none can give these values."""
 
     def cost(values: Floats) -> float:

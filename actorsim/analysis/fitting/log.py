@@ -38,7 +38,7 @@ _OUTCOMES = {
 
 
 @attrs.define(eq=False)
-class Log:
+class VisitLog:
     name: str
     visits: Visits
     """In order of customer."""
@@ -118,7 +118,7 @@ class RowChecker:
         self.faults: dict[str, list[int]] = {}
         self.warnings: list[str] = []
 
-    def log(self, path: Path, roles: Roles, times: Times) -> Log:
+    def log(self, path: Path, roles: Roles, times: Times) -> VisitLog:
         self.warnings += times.warnings
         self._first_replication()
         self._fill_in()
@@ -145,7 +145,7 @@ class RowChecker:
         self._doubt_names(kinds, "kinds")
         step = common_step(np.r_[visits.arrived[:50_000], visits.finished[:50_000]])
         clock = Clock(times.time_unit, times.origin)
-        return Log(
+        return VisitLog(
             str(path),
             visits,
             nodes,

@@ -10,14 +10,14 @@ import numpy as np
 
 from actorsim.analysis.fitting.draft import Draft
 from actorsim.analysis.fitting.findings import Findings, Progress, counted, number
-from actorsim.analysis.fitting.log import Log
+from actorsim.analysis.fitting.log import VisitLog
 from actorsim.analysis.fitting.order import Order, find_order
 from actorsim.analysis.fitting.rates import coverage_of, find_cycle
 from actorsim.analysis.fitting.reading import read_options, read_visits
 from actorsim.analysis.fitting.routes import Routes
-from actorsim.analysis.fitting.section import Section
+from actorsim.analysis.fitting.section import FitSection
 from actorsim.analysis.fitting.servers import Staffing, find_staffing
-from actorsim.analysis.fitting.sources import Calendar, add_sources
+from actorsim.analysis.fitting.sources import LogCalendar, add_sources
 from actorsim.analysis.fitting.stations import add_station, shared_servers
 from actorsim.analysis.fitting.toml_text import comment, inline_table, string
 from actorsim.analysis.fitting.visits import REJECTED, RENEGED, Visits
@@ -42,8 +42,8 @@ class ModelFit(Findings):
     unknowns: list[str]
     """What the log can't tell."""
     warnings: list[str]
-    _log: Log
-    _details: list[Section]
+    _log: VisitLog
+    _details: list[FitSection]
 
     def write(self, path: StrPath) -> None:
         """Write the scenario to a file."""
@@ -61,7 +61,7 @@ class ModelFit(Findings):
             "time_unit": self._log.clock.unit,
         }
 
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[FitSection]:
         table = [["node", "order", "visits", "servers", "mean service", "mean wait", "lost"]]
         for name, node in self.nodes.items():
             servers = " to ".join(map(str, dict.fromkeys(node["servers"])))
@@ -76,10 +76,14 @@ class ModelFit(Findings):
                     f"{node['lost']:,}",
                 ]
             )
-        sections = [Section(sentences=[self._log.describe()], table=table, sides="<<")]
+        sections = [FitSection(sentences=[self._log.describe()], table=table, sides="<<")]
         if self.unknowns:
-            sections.append(Section("What the log can't tell", self.unknowns))
-        return [*sections, Section("The scenario", code=self.text, page_only=True), *self._details]
+            sections.append(FitSection("What the log can't tell", self.unknowns))
+        return [
+            *sections,
+            FitSection("The scenario", code=self.text, page_only=True),
+            *self._details,
+        ]
 
 
 def fit_model(
@@ -142,7 +146,9 @@ def fit_model(
     text = _scenario(draft, calendar, timed or bool(shifts), shifts)
     nodes = dict(zip(draft.names, map(_summary, at_nodes, staffings, orders), strict=True))
     drawn = [
-        Section(node.name, plots=node.plots, page_only=True) for node in draft.nodes if node.plots
+        FitSection(node.name, plots=node.plots, page_only=True)
+        for node in draft.nodes
+        if node.plots
     ]
     title = f"A model of {log.name}"
     return ModelFit(title, text, nodes, draft.unknowns, draft.warnings, log, drawn + draft.sections)
@@ -171,8 +177,8 @@ def _entries(draft: Draft) -> Visits:
 
 
 def _calendar(
-    log: Log, entries: Visits, period: float | str | None, cycle: float | str | None
-) -> Calendar:
+    log: VisitLog, entries: Visits, period: float | str | None, cycle: float | str | None
+) -> LogCalendar:
     clock, times = log.clock, entries.arrived
     step, lap = clock.span("period", period), clock.span("cycle", cycle)
     if step and lap and step > lap:
@@ -182,12 +188,12 @@ def _calendar(
         lap = None if step and lap and step >= lap else lap
     coverage = coverage_of(times, clock, lap)
     if step:
-        return Calendar(coverage, lap, step, None)
+        return LogCalendar(coverage, lap, step, None)
     weekly = bool(clock.day and lap == 7 * clock.day)
     length = lap or coverage.end - coverage.start
     parts = 168 if weekly else 24 if lap else min(24, max(2, len(times) // 30))
     step = clock.round_step(length, parts, exact=bool(lap))
-    return Calendar(
+    return LogCalendar(
         coverage,
         lap,
         step,
@@ -216,7 +222,7 @@ def _note_limits(draft: Draft) -> None:
     draft.warnings += shared_servers(log.visits, draft.names)
 
 
-def _scenario(draft: Draft, calendar: Calendar, timed: bool, shifts: list[Staffing]) -> str:
+def _scenario(draft: Draft, calendar: LogCalendar, timed: bool, shifts: list[Staffing]) -> str:
     log, coverage = draft.log, calendar.coverage
     head = [comment(f"Fitted to {Path(log.name).name}. {log.describe()}")]
     if timed and log.clock.origin:

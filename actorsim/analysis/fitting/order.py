@@ -71,8 +71,10 @@ def _choices(visits: Visits, waited_until: Floats) -> list[tuple[int, Ints]]:
 
 def _priorities(visits: Visits, choices: list[tuple[int, Ints]], kinds: int) -> Ints:
     """Rank a kind above another if it overtakes that one, and is seldom passed over for it."""
+    if kinds <= 1:
+        return np.zeros(kinds, dtype=np.int64)
     taken_over, overtook = np.zeros((2, kinds, kinds))
-    for taken, others in choices if kinds > 1 else ():
+    for taken, others in choices:
         earlier = others[visits.arrived[others] < visits.arrived[taken]]
         taken_over[visits.kind[taken], np.unique(visits.kind[others])] += 1
         overtook[visits.kind[taken], np.unique(visits.kind[earlier])] += 1

@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from actorsim.analysis.fitting.section import Section
+from actorsim.analysis.fitting.section import FitSection
 from actorsim.report.canvas import inline, styled
 from actorsim.report.page import environment_for
 
 _MOST_PLOTS = 60
 
 
-def render(title: str, sections: Sequence[Section], warnings: Sequence[str]) -> str:
+def render(title: str, sections: Sequence[FitSection], warnings: Sequence[str]) -> str:
     keys = itertools.count(1)
 
     def plot(draw: Callable[[], Figure]) -> Markup:

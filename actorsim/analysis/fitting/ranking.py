@@ -6,7 +6,13 @@ import attrs
 import numpy as np
 
 from actorsim.analysis.fitting import families
-from actorsim.analysis.fitting.families import EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL, Family
+from actorsim.analysis.fitting.families import (
+    EXPONENTIAL,
+    GAMMA,
+    LOGNORMAL,
+    WEIBULL,
+    DistributionFamily,
+)
 from actorsim.analysis.fitting.findings import counted, number, shares
 from actorsim.analysis.fitting.likelihood import Fitted, maximise, p_value
 from actorsim.analysis.fitting.sample import Floats, Sample, common_step, grouped
@@ -123,7 +129,7 @@ def rank(
     return Ranking(values, candidates, step)
 
 
-def _tiers(sample: Sample, counts: bool) -> list[list[Family]]:
+def _tiers(sample: Sample, counts: bool) -> list[list[DistributionFamily]]:
     if sample.values[0] < 0:
         return [families.bounded(-math.inf)]
     normal, uniform, triangular, beta = families.bounded(0)

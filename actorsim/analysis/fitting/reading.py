@@ -10,7 +10,7 @@ from actorsim.analysis.fitting import events
 from actorsim.analysis.fitting.clock import Clock
 from actorsim.analysis.fitting.findings import Progress, counted, lines_named
 from actorsim.analysis.fitting.headers import Roles, customer_column, find_roles
-from actorsim.analysis.fitting.log import TIMES, Log, RowChecker
+from actorsim.analysis.fitting.log import TIMES, RowChecker, VisitLog
 from actorsim.analysis.fitting.sample import Floats
 from actorsim.errors import InputError
 from actorsim.scenario.data.bulk import joined, read_times
@@ -70,7 +70,7 @@ def read_arrivals(
 
 def read_visits(
     path: Path, columns: Mapping[str, Key] | None, options: Options, progress: Progress | None
-) -> Log:
+) -> VisitLog:
     report = progress or (lambda *_: None)
     _refuse_unused(options)
     if not isinstance(columns, Mapping | None):

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from actorsim.analysis.fitting.doubts import cross_table, depends
-from actorsim.analysis.fitting.draft import Draft, Node
+from actorsim.analysis.fitting.draft import Draft, DraftNode
 from actorsim.analysis.fitting.findings import counted, listed, shares
 from actorsim.analysis.fitting.sample import Ints, Mask
 from actorsim.analysis.fitting.toml_text import array, key, string
@@ -62,7 +62,7 @@ class Routes:
             node.set("to", string(draft.exit))
         draft.add(draft.exit, "Sink")
 
-    def connect(self, node: Node, code: int) -> None:
+    def connect(self, node: DraftNode, code: int) -> None:
         """Wire a Queue's ports, and add the Routers and Delays that follow it."""
         if self._draft.itinerary:
             node.set("to", string(self._draft.itinerary))
@@ -102,7 +102,7 @@ class Routes:
         delay.set("to", string(draft.entrances[way]))
         return delay.name
 
-    def _split(self, router: Node, here: Mask, ways: list[int], targets: list[str]) -> None:
+    def _split(self, router: DraftNode, here: Mask, ways: list[int], targets: list[str]) -> None:
         kinds, kind = self._draft.log.kinds, self._visits.kind[here]
         way = np.searchsorted(ways, self._next[here])
         table = cross_table(kind, way)

@@ -9,7 +9,7 @@ import numpy as np
 
 from actorsim.analysis.fitting.clock import Clock
 from actorsim.analysis.fitting.draft import scenario_names
-from actorsim.analysis.fitting.log import Log
+from actorsim.analysis.fitting.log import VisitLog
 from actorsim.analysis.fitting.visits import REJECTED, RENEGED, SERVED, UNKNOWN, Visits
 from actorsim.errors import InputError, SimulationError, suggest
 from actorsim.kernel import Observer
@@ -22,7 +22,7 @@ from actorsim.scenario.messages import quoted
 _OUTCOMES = {"served": SERVED, "reneged": RENEGED, "rejected": REJECTED, "balked": REJECTED}
 
 
-def match_nodes(log: Log, blueprint: Blueprint) -> list[str]:
+def match_nodes(log: VisitLog, blueprint: Blueprint) -> list[str]:
     """Return the scenario's node for each of the log's."""
     if "node" not in log.roles:
         serving = [name for name, each in blueprint.nodes.items() if "service" in values_of(each)]
@@ -45,7 +45,7 @@ def longest_cycle(blueprint: Blueprint) -> float | None:
     return max((each for each in cycles if isinstance(each, int | float)), default=None)
 
 
-def aligned(log: Log, blueprint: Blueprint) -> Log:
+def aligned(log: VisitLog, blueprint: Blueprint) -> VisitLog:
     """Return the log with the scenario's time 0.
 
     For a timetable that repeats or begins after its first day, that is Monday 00:00; for another,
@@ -96,7 +96,7 @@ class _Logger(Observer):
 
 
 def run_like(
-    log: Log, blueprint: Blueprint, names: list[str], settings: Mapping[str, Any]
+    log: VisitLog, blueprint: Blueprint, names: list[str], settings: Mapping[str, Any]
 ) -> Visits:
     """Run one replication to the log's end. `settings` are those of a Simulation."""
     logger = _Logger(names)

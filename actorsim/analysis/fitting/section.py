@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 @attrs.frozen
-class Section:
+class FitSection:
     title: str = ""
     sentences: Sequence[str] = ()
     table: Sequence[Sequence[str]] = ()

@@ -14,7 +14,7 @@ import numpy as np
 from actorsim.analysis.fitting.clock import Clock, hidden_cycles
 from actorsim.analysis.fitting.rates import Coverage, edges_of, period_of
 from actorsim.analysis.fitting.sample import Floats, Ints
-from actorsim.analysis.fitting.visits import RENEGED, Level, Visits
+from actorsim.analysis.fitting.visits import RENEGED, Headcount, Visits
 
 _MOST_CELLS = 5_000_000
 _TOLERATED = 0.05
@@ -49,7 +49,7 @@ class _Evidence:
         until = np.where(np.isnan(waits.started), waits.finished, waits.started)
         known = until > waits.arrived
         self.joined = waits.arrived[known]
-        self.line = Level(self.joined, until[known])
+        self.line = Headcount(self.joined, until[known])
         self.delayed = served.started[served.started > served.arrived]
 
     def fit(
@@ -61,7 +61,7 @@ class _Evidence:
         if handovers is not None:
             moments = np.r_[(laps[:, None] + handovers).ravel(), np.inf]
             ends = np.minimum(ends, moments[np.searchsorted(moments, self.starts + 1e-9 * step)])
-        busy = Level(self.starts, ends)
+        busy = Headcount(self.starts, ends)
         middles = (laps[:, None] + (edges[:-1] + edges[1:]) / 2).ravel()
         middles = middles[self.coverage.holds(middles)]
         waiting = np.r_[self.joined, middles[self.line.at(middles) > 0]]
@@ -145,7 +145,7 @@ def find_staffing(
         changes = np.count_nonzero(staffing.servers != np.roll(staffing.servers, 1))
         return float(staffing.contradictions + price * changes)
 
-    levels = Level(evidence.starts, evidence.ends).at(evidence.joined)
+    levels = Headcount(evidence.starts, evidence.ends).at(evidence.joined)
     day = clock.day
     calendar = [days * day for days in (1, 7) if day and 1.2 * days < span / day < 1e4 * days]
     hidden = hidden_cycles(evidence.joined, levels - levels.mean())

@@ -5,7 +5,7 @@ import numpy as np
 
 from actorsim.analysis.fitting.arrival_fit import plot_rates, write_rates
 from actorsim.analysis.fitting.doubts import cross_table, depends, doubts
-from actorsim.analysis.fitting.draft import Draft, Node
+from actorsim.analysis.fitting.draft import Draft, DraftNode
 from actorsim.analysis.fitting.findings import counted, listed, number, shares
 from actorsim.analysis.fitting.ranking import as_observed, rank
 from actorsim.analysis.fitting.rates import (
@@ -25,7 +25,7 @@ _FEWEST_FOR_A_SHAPE = 50
 
 
 @attrs.frozen
-class Calendar:
+class LogCalendar:
     """How the time of a log is cut up for its rates."""
 
     coverage: Coverage
@@ -41,7 +41,7 @@ class Calendar:
 
 
 def add_sources(
-    draft: Draft, entries: Visits, calendar: Calendar, priorities: tuple[int, ...]
+    draft: Draft, entries: Visits, calendar: LogCalendar, priorities: tuple[int, ...]
 ) -> bool:
     """Add Generators for first visits, in order of arrival. Return whether any has `rates`."""
     log, timed = draft.log, False
@@ -64,7 +64,7 @@ def add_sources(
     return timed
 
 
-def _arrivals(draft: Draft, node: Node, entries: Visits, calendar: Calendar) -> bool:
+def _arrivals(draft: Draft, node: DraftNode, entries: Visits, calendar: LogCalendar) -> bool:
     log, times, rows = draft.log, entries.arrived, entries.row
     profile = calendar.profile(times)
     sizes = find_batches(times, log.step, profile) if log.has_arrivals else None
@@ -108,7 +108,7 @@ def _arrivals(draft: Draft, node: Node, entries: Visits, calendar: Calendar) -> 
     return varies
 
 
-def _kinds(node: Node, entries: Visits, kinds: list[str], priorities: tuple[int, ...]) -> None:
+def _kinds(node: DraftNode, entries: Visits, kinds: list[str], priorities: tuple[int, ...]) -> None:
     if not kinds:
         return
     codes, counts = np.unique(entries.kind, return_counts=True)

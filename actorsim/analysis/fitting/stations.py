@@ -7,20 +7,20 @@ import numpy as np
 
 from actorsim.analysis.fitting import plots
 from actorsim.analysis.fitting.doubts import differ
-from actorsim.analysis.fitting.draft import Draft, Node
+from actorsim.analysis.fitting.draft import Draft, DraftNode
 from actorsim.analysis.fitting.findings import counted, listed, number
 from actorsim.analysis.fitting.order import Order
 from actorsim.analysis.fitting.patience import differs_by_kind, find_patience
 from actorsim.analysis.fitting.servers import Staffing
 from actorsim.analysis.fitting.toml_text import commented_rows, key, string
-from actorsim.analysis.fitting.visits import REJECTED, RENEGED, Level, Visits
+from actorsim.analysis.fitting.visits import REJECTED, RENEGED, Headcount, Visits
 
 _FEWEST_OF_A_KIND = 10
 
 
 def add_station(
     draft: Draft, name: str, visits: Visits, staffing: Staffing | None, order: Order
-) -> Node:
+) -> DraftNode:
     """`visits` are those of this node, in order of arrival."""
     node = draft.add(name, "Queue")
     if staffing is None:
@@ -42,7 +42,7 @@ def add_station(
     return node
 
 
-def _service(draft: Draft, node: Node, served: Visits) -> None:
+def _service(draft: Draft, node: DraftNode, served: Visits) -> None:
     took, kinds = served.finished - served.started, draft.log.kinds
     groups = {name: served.kind == code for code, name in enumerate(kinds)}
     common = {name: part for name, part in groups.items() if part.sum() >= _FEWEST_OF_A_KIND}
@@ -59,7 +59,7 @@ def _service(draft: Draft, node: Node, served: Visits) -> None:
         )
 
 
-def _servers(draft: Draft, node: Node, visits: Visits, staffing: Staffing) -> int:
+def _servers(draft: Draft, node: DraftNode, visits: Visits, staffing: Staffing) -> int:
     clock, name = draft.log.clock, node.name
     if staffing.doubtful:
         draft.warnings.append(
@@ -118,7 +118,7 @@ def _servers(draft: Draft, node: Node, visits: Visits, staffing: Staffing) -> in
     return int(staffing.servers.max())
 
 
-def _discipline(draft: Draft, node: Node, order: Order, staffing: Staffing) -> None:
+def _discipline(draft: Draft, node: DraftNode, order: Order, staffing: Staffing) -> None:
     if not order.known:
         if staffing.waited.any():
             draft.unknowns.append(
@@ -137,7 +137,7 @@ def _discipline(draft: Draft, node: Node, order: Order, staffing: Staffing) -> N
     node.set("discipline", string(order.discipline), evidence)
 
 
-def _patience(draft: Draft, node: Node, visits: Visits) -> None:
+def _patience(draft: Draft, node: DraftNode, visits: Visits) -> None:
     log = draft.log
     groups = {"patience": visits}
     if log.kinds and differs_by_kind(visits):
@@ -152,9 +152,9 @@ def _patience(draft: Draft, node: Node, visits: Visits) -> None:
         draft.warnings += [f"{node.name}: {found.doubt}"] * bool(found.doubt)
 
 
-def _capacity(draft: Draft, node: Node, visits: Visits, servers: int) -> None:
+def _capacity(draft: Draft, node: DraftNode, visits: Visits, servers: int) -> None:
     stayed = visits[(visits.outcome != REJECTED) & ~np.isnan(visits.left)]
-    inside = Level(stayed.arrived, stayed.left)
+    inside = Headcount(stayed.arrived, stayed.left)
     found = inside.at(visits.arrived[visits.outcome == REJECTED])
     usual = max(int(np.bincount(found).argmax()), 1)
     share = float(np.mean(found == usual))

@@ -13,12 +13,12 @@ import numpy as np
 from actorsim.analysis.fitting import plots
 from actorsim.analysis.fitting.figures import SYSTEM, Figure, Frame
 from actorsim.analysis.fitting.findings import Findings, Progress, counted, listed
-from actorsim.analysis.fitting.log import Log
+from actorsim.analysis.fitting.log import VisitLog
 from actorsim.analysis.fitting.rates import coverage_of
 from actorsim.analysis.fitting.reading import read_options, read_visits
 from actorsim.analysis.fitting.runs import aligned, longest_cycle, match_nodes, run_like
 from actorsim.analysis.fitting.sample import Floats
-from actorsim.analysis.fitting.section import Section
+from actorsim.analysis.fitting.section import FitSection
 from actorsim.analysis.fitting.spread import FEWEST_RUNS, spread_of
 from actorsim.errors import InputError
 from actorsim.files import StrPath
@@ -59,7 +59,7 @@ class Validation(Findings):
     """The share of the runs, and the log, that are at least as far from the rest as the log."""
     replications: int
     warnings: list[str]
-    _log: Log
+    _log: VisitLog
     _frame: Frame
 
     @property
@@ -80,7 +80,7 @@ class Validation(Findings):
             "log": self._log.plain(),
         }
 
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[FitSection]:
         clock, window = self._log.clock, self._frame.window
         method = (
             f"Arrivals from {clock.moment(window.start)} to {clock.moment(window.end)} are "
@@ -98,12 +98,12 @@ class Validation(Findings):
                     [name, check.figure, *values, _range(check), "OUTSIDE" * check.outside]
                 )
             by_node.setdefault(check.node, []).append(check)
-        verdict = Section(sentences=self._verdict())
-        sections = [Section("", [self._log.describe(), method], table, "<<>>><")]
+        verdict = FitSection(sentences=self._verdict())
+        sections = [FitSection("", [self._log.describe(), method], table, "<<>>><")]
         sections += [self._by_period(node, checks) for node, checks in by_node.items()]
         return [attrs.evolve(verdict, page_only=True), *sections, verdict]
 
-    def _by_period(self, node: str | None, checks: list[Check]) -> Section:
+    def _by_period(self, node: str | None, checks: list[Check]) -> FitSection:
         frame, clock = self._frame, self._log.clock
         columns: dict[str, dict[float, Check]] = {}
         for check in checks:
@@ -131,7 +131,7 @@ class Validation(Findings):
         title = f"{node or 'All customers'}, by period" + " (* is outside)" * any(
             c.outside and c.period is not None for c in checks
         )
-        return Section(title, table=table, plots=drawn)
+        return FitSection(title, table=table, plots=drawn)
 
     def _verdict(self) -> list[str]:
         outside = sorted((c for c in self.figures if c.outside), key=lambda c: c.period is not None)
@@ -243,7 +243,7 @@ def _model(
 
 
 def _frame(
-    log: Log,
+    log: VisitLog,
     blueprint: Blueprint,
     names: list[str],
     period: float | str | None,
@@ -275,7 +275,7 @@ def _frame(
 
 
 def _checks(
-    figures: list[Figure], values: Floats, log: Log, names: list[str], frame: Frame
+    figures: list[Figure], values: Floats, log: VisitLog, names: list[str], frame: Frame
 ) -> tuple[list[Check], float]:
     # What neither the log nor any run has, such as losses, is no figure.
     whole = {f[:2] for f, column in zip(figures, values.T, strict=True) if np.any(column > 0)}
@@ -304,7 +304,7 @@ def _checks(
     return checks, spread.p_value
 
 
-def _limits(log: Log, blueprint: Blueprint, names: list[str]) -> list[str]:
+def _limits(log: VisitLog, blueprint: Blueprint, names: list[str]) -> list[str]:
     found = []
     if not log.has_arrivals:
         found.append(

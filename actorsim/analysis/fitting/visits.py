@@ -66,7 +66,7 @@ class Visits:
         return float(min(1.5 * longest, np.ptp(self.arrived) / 5))
 
 
-class Level:
+class Headcount:
     """How many of some intervals are going on, after all that happens at an instant."""
 
     def __init__(self, starts: Floats, ends: Floats) -> None:

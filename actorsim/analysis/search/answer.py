@@ -11,7 +11,7 @@ from actorsim.analysis.search.question import EVERY_PERIOD
 from actorsim.analysis.search.result import Contender, SearchResult, StaffedRow, Tried, Verdict
 from actorsim.analysis.search.sampler import ModelSampler
 from actorsim.analysis.search.selection import Selection, Selector
-from actorsim.analysis.search.trial import Check, Trial
+from actorsim.analysis.search.trial import Feasibility, Trial
 from actorsim.experiment.results.checks import doubts
 from actorsim.experiment.results.estimate import Estimate
 from actorsim.experiment.results.point import Point, format_value, label_of
@@ -27,7 +27,7 @@ _NAMED = 5
 
 
 @attrs.frozen(kw_only=True)
-class Findings:
+class SearchFindings:
     """What the stages of a search leave behind."""
 
     designs: Designs
@@ -55,7 +55,7 @@ class Findings:
         return label_of(self.designs.question.changes(trial.design))
 
 
-def answer(found: Findings, scenario: "Scenario | None", command: str | None) -> SearchResult:
+def answer(found: SearchFindings, scenario: "Scenario | None", command: str | None) -> SearchResult:
     """Put a search's result together."""
     question, winner, chosen = found.designs.question, found.selection.winner, found.chosen
     _raise_if_nothing_ran(found)
@@ -106,7 +106,7 @@ def answer(found: Findings, scenario: "Scenario | None", command: str | None) ->
     )
 
 
-def _raise_if_nothing_ran(found: Findings) -> None:
+def _raise_if_nothing_ran(found: SearchFindings) -> None:
     """If every design has an error, the model or a name is wrong, and that is the answer."""
     faulty = [(x, x.fault) for x in found.trials if not x.fault or x.fault.kind != "excluded"]
     if faulty and all(fault and fault.kind in ("invalid", "failed") for _, fault in faulty):
@@ -122,7 +122,7 @@ def _doubtful(trial: Trial) -> set[int]:
     }
 
 
-def _binding(found: Findings, winner: Trial) -> set[int]:
+def _binding(found: SearchFindings, winner: Trial) -> set[int]:
     """Return the requirements that stand between the winner and a better design."""
     question, space = found.designs.question, found.designs.question.space
     better = []
@@ -154,7 +154,7 @@ def _binding(found: Findings, winner: Trial) -> set[int]:
 
 
 def _verdicts(
-    found: Findings, sampler: ModelSampler, trial: Trial, point: Point
+    found: SearchFindings, sampler: ModelSampler, trial: Trial, point: Point
 ) -> Iterator[Verdict]:
     winner = found.selection.winner
     binding = set() if winner is None else _binding(found, winner)
@@ -176,7 +176,7 @@ def _verdicts(
                 )
 
 
-def _contenders(found: Findings, winner: Trial) -> dict[Trial, Contender]:
+def _contenders(found: SearchFindings, winner: Trial) -> dict[Trial, Contender]:
     """Return the designs that were shown neither to be worse nor to miss a requirement."""
     question, confidence = found.designs.question, found.designs.settings.confidence
     doubt = (1 - confidence) / 2
@@ -206,14 +206,14 @@ def _contenders(found: Findings, winner: Trial) -> dict[Trial, Contender]:
     return dict(sorted(contenders.items(), key=lambda x: question.sign * x[1].difference.mean))
 
 
-def _edges(found: Findings, chosen: Trial) -> Iterator[str]:
+def _edges(found: SearchFindings, chosen: Trial) -> Iterator[str]:
     for variable, at in zip(found.designs.question.space.variables, chosen.design, strict=True):
         if variable.ordered and variable.size > 1 and at in (0, variable.size - 1):
             yield variable.name
 
 
 def _rosters(
-    found: Findings, chosen: Trial, verdicts: Sequence[Verdict]
+    found: SearchFindings, chosen: Trial, verdicts: Sequence[Verdict]
 ) -> dict[str, list[StaffedRow]]:
     question, period = found.designs.question, found.designs.settings.period or 0
     values, tables = question.space.values(chosen.design), {}
@@ -234,9 +234,9 @@ def _rosters(
     return tables
 
 
-def _tried(found: Findings, trial: Trial, contends: bool) -> Tried:
+def _tried(found: SearchFindings, trial: Trial, contends: bool) -> Tried:
     question = found.designs.question
-    worst: dict[int, Check] = {}
+    worst: dict[int, Feasibility] = {}
     for check in sorted(trial.checks, key=lambda check: -check.room):
         worst[check.requirement] = check
     figures, missed = {}, []
@@ -263,7 +263,9 @@ def _some(names: Sequence[str]) -> str:
     return ", ".join(names[:_NAMED]) + more
 
 
-def _warnings(found: Findings, verdicts: Sequence[Verdict], edges: Sequence[str]) -> Iterator[str]:
+def _warnings(
+    found: SearchFindings, verdicts: Sequence[Verdict], edges: Sequence[str]
+) -> Iterator[str]:
     question, selection = found.designs.question, found.selection
     budget = f"the budget of {question.budget:,} replications ran out"
     if not selection.finished:

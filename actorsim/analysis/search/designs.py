@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from actorsim.analysis.search.question import Question, Requirement, Term
+from actorsim.analysis.search.question import Criterion, Requirement, SearchProblem
 from actorsim.analysis.search.space import Coordinates, is_number
 from actorsim.analysis.search.trial import Fault
 from actorsim.errors import InputError
@@ -26,7 +26,7 @@ class Designs:
     def __init__(
         self,
         model: Model,
-        question: Question,
+        question: SearchProblem,
         settings: Settings,
         given: Mapping[str, Any],
         limits: Limits | None,
@@ -106,7 +106,7 @@ class Designs:
             return False
         return rule.exclusion(self.parameters(design)) is not None
 
-    def known(self, term: Term, coordinates: Coordinates) -> float | None:
+    def known(self, term: Criterion, coordinates: Coordinates) -> float | None:
         """Return the value of an expression, if it needs no run."""
         return None if term.metrics else float(term.value(self.parameters(coordinates)))
 

@@ -7,8 +7,14 @@ from typing import Any
 
 import attrs
 
-from actorsim.analysis.search.roster import Roster
-from actorsim.analysis.search.space import Coordinates, Space, Variable, is_number, read_variable
+from actorsim.analysis.search.roster import ShiftPlan
+from actorsim.analysis.search.space import (
+    Coordinates,
+    DecisionVariable,
+    Space,
+    is_number,
+    read_variable,
+)
 from actorsim.analysis.search.trial import Fault
 from actorsim.errors import InputError, suggest
 from actorsim.experiment.results.estimate import ROUNDING
@@ -27,7 +33,7 @@ _MOST_VARIABLES = 1000
 
 
 @attrs.frozen
-class Term:
+class Criterion:
     """An expression over parameters and metrics."""
 
     formula: Formula
@@ -36,7 +42,7 @@ class Term:
     """Those of the names that only a run can give."""
 
     @classmethod
-    def of(cls, formula: Formula, parameters: Sequence[str]) -> "Term":
+    def of(cls, formula: Formula, parameters: Sequence[str]) -> "Criterion":
         """Sort a formula's names into parameters and metrics."""
         names = tuple(name.replace(_STAND_IN, EVERY_PERIOD) for name in formula.figures)
         return cls(formula, names, tuple(name for name in names if name not in parameters))
@@ -56,8 +62,8 @@ class Requirement:
     """A condition that the design must meet."""
 
     text: str
-    whole: Term
-    sides: tuple[Term, str, Term] | None
+    whole: Criterion
+    sides: tuple[Criterion, str, Criterion] | None
     """The figure, the sign and the limit, if it is one comparison."""
 
     @property
@@ -89,13 +95,13 @@ class Requirement:
 
 
 @attrs.frozen
-class Question:
+class SearchProblem:
     """A search's settings, checked."""
 
     space: Space
-    rosters: Sequence[Roster]
+    rosters: Sequence[ShiftPlan]
     objective_text: str
-    objective: Term
+    objective: Criterion
     sign: int
     """1 to minimise, -1 to maximise."""
     requirements: Sequence[Requirement]
@@ -162,8 +168,8 @@ def read_question(
     settings: Mapping[str, Any],
     parameters: Sequence[str],
     time_unit: str | None,
-    find_roster: Callable[[str, int], Roster | None],
-) -> Question:
+    find_roster: Callable[[str, int], ShiftPlan | None],
+) -> SearchProblem:
     """Check merged settings. `parameters` are the model's own."""
     variables, rosters = _variables(settings.get("vary"), find_roster)
     space = Space(variables)
@@ -175,7 +181,7 @@ def read_question(
             f"a search needs an objective: --minimise {variables[0].name}, say, or --maximise"
         )
     formula = _formula(text, word, time_unit)
-    objective = Term.of(formula, names)
+    objective = Criterion.of(formula, names)
     if formula.is_condition or not objective.names:
         raise InputError(
             f"{word} {quoted(text)}: the objective is a figure that depends on the design. "
@@ -186,7 +192,7 @@ def read_question(
     required = settings.get("require", ())
     listed = required if isinstance(required, list | tuple) else [required]
     exact = not (objective.metrics or space.continuous)
-    return Question(
+    return SearchProblem(
         space=space,
         rosters=rosters,
         objective_text=text.strip(),
@@ -199,14 +205,14 @@ def read_question(
 
 
 def _variables(
-    vary: object, find_roster: Callable[[str, int], Roster | None]
-) -> tuple[list[Variable], list[Roster]]:
+    vary: object, find_roster: Callable[[str, int], ShiftPlan | None]
+) -> tuple[list[DecisionVariable], list[ShiftPlan]]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(
             'a search needs something to vary: --vary staff=1..10, or vary = {staff = "1..10"} '
             "under [optimise]"
         )
-    variables: list[Variable] = []
+    variables: list[DecisionVariable] = []
     rosters = []
     for name, given in flatten(vary).items():
         variable = read_variable(name, given)
@@ -238,7 +244,7 @@ def _formula(text: object, what: str, time_unit: str | None) -> Formula:
 
 def _requirement(text: Any, parameters: Sequence[str], time_unit: str | None) -> Requirement:
     formula = _formula(text, "require", time_unit)
-    whole = Term.of(formula, parameters)
+    whole = Criterion.of(formula, parameters)
     if not (formula.is_condition and whole.names):
         raise InputError(
             f"require {quoted(text)}: a requirement compares a figure with a limit, as in "
@@ -246,7 +252,10 @@ def _requirement(text: Any, parameters: Sequence[str], time_unit: str | None) ->
         )
     sides = None
     if comparison := formula.comparison():
-        left, right = Term.of(comparison[0], parameters), Term.of(comparison[2], parameters)
+        left, right = (
+            Criterion.of(comparison[0], parameters),
+            Criterion.of(comparison[2], parameters),
+        )
         sides = left, comparison[1], right
         if right.metrics and not left.metrics:
             sides = right, comparison[1].translate(str.maketrans("<>", "><")), left

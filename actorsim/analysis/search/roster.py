@@ -7,7 +7,7 @@ import attrs
 
 from actorsim.analysis.search.pattern import OutOfBudgetError
 from actorsim.analysis.search.space import Coordinates, Space
-from actorsim.analysis.search.trial import Check, Sampler, Trial
+from actorsim.analysis.search.trial import Feasibility, Sampler, Trial
 from actorsim.text import format_time
 
 _COUNTS = (25, 100, 400)
@@ -15,7 +15,7 @@ _FINALISTS = 3
 
 
 @attrs.frozen
-class Roster:
+class ShiftPlan:
     """The rows of one node's shifts."""
 
     name: str
@@ -72,7 +72,7 @@ class RosterSearch:
     """
 
     def __init__(
-        self, space: Space, sampler: Sampler, owners: Mapping[int, Roster], period: float
+        self, space: Space, sampler: Sampler, owners: Mapping[int, ShiftPlan], period: float
     ) -> None:
         """`owners` has the roster that answers for each requirement that holds by period."""
         self._space = space
@@ -97,7 +97,7 @@ class RosterSearch:
         doubtful = (x for x in trial.checks if not x.met or x.risk > x.promise)
         return self._space.moved(trial.design, dict.fromkeys(self._rows(doubtful), 1))
 
-    def _rows(self, checks: Iterable[Check]) -> set[int]:
+    def _rows(self, checks: Iterable[Feasibility]) -> set[int]:
         """Return the variables that answer for some checks."""
         return {
             roster.first + row

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from actorsim.analysis.search import start
 from actorsim.analysis.search.answer import answer
 from actorsim.analysis.search.designs import Designs
-from actorsim.analysis.search.question import Question, merged, read_question
+from actorsim.analysis.search.question import SearchProblem, merged, read_question
 from actorsim.analysis.search.result import SearchResult
 from actorsim.analysis.search.sampler import Budget
 from actorsim.analysis.search.stages import Stages
@@ -105,7 +105,7 @@ def optimise(
     return result
 
 
-def _check(question: Question, settings: Settings, fresh: int | None) -> None:
+def _check(question: SearchProblem, settings: Settings, fresh: int | None) -> None:
     if fresh is not None and not 2 <= fresh <= question.budget // 2:
         raise InputError(
             "replications are those of the best design on fresh random numbers: from 2 to half "

@@ -9,9 +9,9 @@ import attrs
 import numpy as np
 
 from actorsim.analysis.search.designs import Designs
-from actorsim.analysis.search.question import EVERY_PERIOD, Requirement, Term
+from actorsim.analysis.search.question import EVERY_PERIOD, Criterion, Requirement
 from actorsim.analysis.search.space import Coordinates
-from actorsim.analysis.search.trial import Check, Fault, Mean, Trial
+from actorsim.analysis.search.trial import Fault, Feasibility, Mean, Trial
 from actorsim.errors import DeadlockError, SimulationError
 from actorsim.experiment.plan import Design
 from actorsim.experiment.replication import Outcome, Task
@@ -141,7 +141,7 @@ class ModelSampler:
                     point = self.point(next(iter(self._chunks)))
                     raise unknown_metric(name, [*self._names, *point.parameters])
 
-    def values(self, term: Term, trial: Trial, point: Point, period: str = "") -> Array:
+    def values(self, term: Criterion, trial: Trial, point: Point, period: str = "") -> Array:
         """Return an expression's value in each replication."""
         parameter = self._designs.parameters(trial.design)
 
@@ -155,7 +155,7 @@ class ModelSampler:
 
         return np.broadcast_to(term.value(look_up), point.replications)
 
-    def estimate(self, term: Term, trial: Trial, point: Point, period: str = "") -> Estimate:
+    def estimate(self, term: Criterion, trial: Trial, point: Point, period: str = "") -> Estimate:
         """Return an expression's mean with its interval."""
         name = (term.bare or "").replace(EVERY_PERIOD, period)
         if term.metrics and name in point:
@@ -225,7 +225,7 @@ class ModelSampler:
 
     def _checks(
         self, index: int, requirement: Requirement, trial: Trial, point: Point
-    ) -> list[Check]:
+    ) -> list[Feasibility]:
         assert requirement.sides is not None
         figure, sign, bound = requirement.sides
         checks = []
@@ -236,7 +236,7 @@ class ModelSampler:
             mean = Mean.of(-slack if sign[0] == "<" else slack, limit)
             if mean.count or not period or _had_arrivals(requirement, point, period):
                 start = float(period[1:]) if period else None
-                checks.append(Check(index, start, mean, limit, strict=len(sign) == 1))
+                checks.append(Feasibility(index, start, mean, limit, strict=len(sign) == 1))
         return checks
 
 

@@ -21,7 +21,7 @@ _RANGE = re.compile(r"\s*([^\s,()\[\]/]+?)\s*\.\.\.?\s*([^\s,()\[\]/]+)\s*")
 
 
 @attrs.frozen
-class Variable:
+class DecisionVariable:
     """One thing to decide, with its values in order."""
 
     name: str
@@ -66,7 +66,7 @@ def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < math.inf
 
 
-def read_variable(name: str, given: object) -> Variable:
+def read_variable(name: str, given: object) -> DecisionVariable:
     """Read "A..B", a `range`, or a list of values."""
     if isinstance(given, str) and (ends := _RANGE.fullmatch(given)):
         return _between(name, _number(ends[1]), _number(ends[2]), given)
@@ -87,8 +87,8 @@ def read_variable(name: str, given: object) -> Variable:
     if not values:
         raise InputError(f"vary {name}: the list has no values")
     if all(is_number(value) or value == math.inf for value in values):
-        return Variable(name, "numbers", len(values), listed=tuple(sorted(values)))
-    return Variable(name, "choice", len(values), listed=tuple(values))
+        return DecisionVariable(name, "numbers", len(values), listed=tuple(sorted(values)))
+    return DecisionVariable(name, "choice", len(values), listed=tuple(values))
 
 
 def _number(text: str) -> Any:
@@ -98,25 +98,25 @@ def _number(text: str) -> Any:
         return parse_value(text)
 
 
-def _between(name: str, low: Any, high: Any, given: object) -> Variable:
+def _between(name: str, low: Any, high: Any, given: object) -> DecisionVariable:
     if not all(is_number(end) and abs(end) <= _LARGEST for end in (low, high)):
         raise InputError(f"vary {name}: both ends of {given!r:.60} must be numbers, up to 1e15")
     if low > high:
         raise InputError(f"vary {name}: write the lower end first, as in {high}..{low}")
     if isinstance(low, int) and isinstance(high, int):
-        return Variable(name, "whole", high - low + 1, low, high)
+        return DecisionVariable(name, "whole", high - low + 1, low, high)
     if high - low < 1e-100:
-        return Variable(name, "numbers", 1, listed=(float(low),))
+        return DecisionVariable(name, "numbers", 1, listed=(float(low),))
     digits = 3 - math.floor(math.log10(high - low))
     steps = round((high - low) * 10.0**digits)
-    return Variable(name, "real", steps + 1, float(low), float(high), digits)
+    return DecisionVariable(name, "real", steps + 1, float(low), float(high), digits)
 
 
 @attrs.frozen
 class Space:
     """Every combination of the variables' values."""
 
-    variables: Sequence[Variable]
+    variables: Sequence[DecisionVariable]
 
     @property
     def size(self) -> int:

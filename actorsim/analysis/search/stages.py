@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from actorsim.analysis.search import start
-from actorsim.analysis.search.answer import Findings
+from actorsim.analysis.search.answer import SearchFindings
 from actorsim.analysis.search.designs import Designs
 from actorsim.analysis.search.pattern import PatternSearch
 from actorsim.analysis.search.question import EVERY_PERIOD
-from actorsim.analysis.search.roster import Roster, RosterSearch
+from actorsim.analysis.search.roster import RosterSearch, ShiftPlan
 from actorsim.analysis.search.sampler import Budget, ModelSampler
 from actorsim.analysis.search.selection import FIRST, LEAST_FOR_WINNER, Selection, Selector
 from actorsim.analysis.search.space import Coordinates
@@ -43,7 +43,7 @@ class Stages:
         total = budget.total
         self._reserve = fresh or max(min(LEAST_FOR_WINNER, total // 4), total // 10)
 
-    def find(self, written: Coordinates, erlang: Mapping[str, Sequence[int]]) -> Findings:
+    def find(self, written: Coordinates, erlang: Mapping[str, Sequence[int]]) -> SearchFindings:
         """Go through the stages. `erlang` has the rows that Erlang C gives for some rosters."""
         question, budget = self._question, self._budget
         everyone = self._few()
@@ -78,7 +78,7 @@ class Stages:
             chosen.fault = confirmed.fault or Fault("refuted", "it failed on fresh random numbers")
         selecting.refuse_unknown_metrics()
         searching.refuse_unknown_metrics()
-        return Findings(
+        return SearchFindings(
             designs=self._designs,
             method=method,
             selection=selection,
@@ -103,7 +103,7 @@ class Stages:
         affordable = max(30, (self._budget.total - self._reserve) // (2 * FIRST))
         return allowed if len(allowed) <= min(FEW, affordable) else None
 
-    def _owners(self) -> dict[int, Roster]:
+    def _owners(self) -> dict[int, ShiftPlan]:
         """Return the roster behind each requirement by period, if rosters are all that varies."""
         question = self._question
         owners = {
@@ -179,7 +179,9 @@ class Stages:
 
         return "pattern", pattern.finalists(starts, scattered), around
 
-    def _settles(self, sampler: ModelSampler, least: Trial, owners: Mapping[int, Roster]) -> bool:
+    def _settles(
+        self, sampler: ModelSampler, least: Trial, owners: Mapping[int, ShiftPlan]
+    ) -> bool:
         """Tell whether the least roster that meets each period's target is all that was asked."""
         if least.fault is not None or least.known_objective is None:
             return False

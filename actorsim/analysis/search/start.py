@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from actorsim.analysis.search.designs import Designs
-from actorsim.analysis.search.question import EVERY_PERIOD, Question, Requirement
-from actorsim.analysis.search.roster import Roster
+from actorsim.analysis.search.question import EVERY_PERIOD, Requirement, SearchProblem
+from actorsim.analysis.search.roster import ShiftPlan
 from actorsim.analysis.search.space import Coordinates
 from actorsim.analysis.search.trial import Fault
 from actorsim.errors import InputError
@@ -35,7 +35,7 @@ def staffed_nodes(network: Network, node: str) -> dict[str, Any]:
 
 def find_roster(
     network: Network | None, settings: Settings, name: str, first: int
-) -> Roster | None:
+) -> ShiftPlan | None:
     """Return the rows of NODE.shifts, if that is what `name` is."""
     if network is None or not name.endswith(".shifts"):
         return None
@@ -48,11 +48,13 @@ def find_roster(
     end = template.cycle or settings.until
     if end is None:
         raise InputError(f"vary {name}: the last row needs an end. Give a cycle, or until.")
-    return Roster(name, [start for start, _ in template.shifts], end, bool(template.cycle), first)
+    return ShiftPlan(
+        name, [start for start, _ in template.shifts], end, bool(template.cycle), first
+    )
 
 
 def as_written(
-    question: Question, network: Network | None, parameters: Mapping[str, Any]
+    question: SearchProblem, network: Network | None, parameters: Mapping[str, Any]
 ) -> Coordinates:
     """Return the design nearest to the model's own values."""
     values = dict(parameters)
@@ -94,7 +96,7 @@ def square_root_staffing(designs: Designs, start: Coordinates) -> Coordinates:
 
 
 def erlang_c_rosters(
-    network: Network, question: Question, time_unit: str | None
+    network: Network, question: SearchProblem, time_unit: str | None
 ) -> dict[str, list[int]]:
     """Return the rows that Erlang C gives, for each roster that it applies to."""
     found = {
@@ -105,7 +107,7 @@ def erlang_c_rosters(
 
 
 def _erlang_c_rows(
-    network: Network, roster: Roster, requirements: Sequence[Requirement], time_unit: str | None
+    network: Network, roster: ShiftPlan, requirements: Sequence[Requirement], time_unit: str | None
 ) -> list[int] | None:
     """Return the servers that Erlang C asks for in each row, each taken as a steady state.
 

@@ -51,7 +51,7 @@ class Mean:
 
 
 @attrs.frozen(slots=False)
-class Check:
+class Feasibility:
     """One requirement at one design, in one period if it holds for each."""
 
     requirement: int
@@ -118,11 +118,11 @@ class Trial:
     count: int = 0
     objectives: Array = attrs.Factory(lambda: np.empty(0))
     objective: float = math.nan
-    checks: Sequence[Check] = ()
+    checks: Sequence[Feasibility] = ()
     figures: Mapping[str, Array] = attrs.Factory(dict)
     """The metrics that the objective and the requirements name."""
 
-    def record(self, objectives: Array, checks: Sequence[Check]) -> None:
+    def record(self, objectives: Array, checks: Sequence[Feasibility]) -> None:
         """Take the outcome of all its replications so far."""
         self.count, self.objectives, self.checks = len(objectives), objectives, checks
         known = self.known_objective

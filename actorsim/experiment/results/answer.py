@@ -28,7 +28,7 @@ _WAYS_TO_BE_LOST = {"rejected": "are rejected", "balked": "balk", "reneged": "gi
 
 
 @attrs.frozen
-class Line:
+class AnswerLine:
     """One answer, and the metrics that it tells of."""
 
     label: str
@@ -36,10 +36,10 @@ class Line:
     metrics: Sequence[str] = ()
 
 
-def lines(point: Point, time_unit: str | None) -> list[Line]:
+def lines(point: Point, time_unit: str | None) -> list[AnswerLine]:
     """Return the user's own figures, then the time through, who was lost, and the worst places."""
     unit = f" {time_unit}" if time_unit else ""
-    own = [Line(name, point[name].brief, [name]) for name in _own(point)]
+    own = [AnswerLine(name, point[name].brief, [name]) for name in _own(point)]
     return [
         *own,
         *_through(point, unit),
@@ -84,7 +84,7 @@ def _ranked(point: Point, name_of: Callable[[str], str]) -> list[str]:
     return sorted((node for node in means if means[node] > 0), key=lambda node: -means[node])
 
 
-def _through(point: Point, unit: str) -> Iterator[Line]:
+def _through(point: Point, unit: str) -> Iterator[AnswerLine]:
     shape = point.shape
     served = {
         receiver
@@ -102,10 +102,10 @@ def _through(point: Point, unit: str) -> Iterator[Line]:
     for place, (tally, where) in enumerate(tallies.items()):
         mean, high = f"{tally}.mean", f"{tally}.p95"
         text = f"{point[mean].brief}{unit}{where}; 95% within {point[high].brief}"
-        yield Line("" if place else "time through", text, [mean, high])
+        yield AnswerLine("" if place else "time through", text, [mean, high])
 
 
-def _lost(point: Point) -> Iterator[Line]:
+def _lost(point: Point) -> Iterator[AnswerLine]:
     shares: list[tuple[Estimate, str]] = []
     for node in point.shape.nodes:
         for count, words in _WAYS_TO_BE_LOST.items():
@@ -124,22 +124,22 @@ def _lost(point: Point) -> Iterator[Line]:
     for place, (share, words) in enumerate(seen[:_MOST_LISTED]):
         more = len(seen) - _MOST_LISTED if place == _MOST_LISTED - 1 else 0
         others = f", and fewer in {more:,} other ways" if more > 0 else ""
-        yield Line("" if place else "lost", f"{as_percent(share)} {words}{others}")
+        yield AnswerLine("" if place else "lost", f"{as_percent(share)} {words}{others}")
     if shares and not seen:
         share, words = shares[0]
         bound = f" here; at most {format_number(100 * share.high, 2)}% {words}"
-        yield Line("lost", "no one" + bound * (share.high > 0))
+        yield AnswerLine("lost", "no one" + bound * (share.high > 0))
 
 
-def _busiest(point: Point) -> Iterator[Line]:
+def _busiest(point: Point) -> Iterator[AnswerLine]:
     for node in _ranked(point, lambda node: f"{node}.utilisation"):
         if f"{node}.utilisation.rate" not in point:  # Someone's own count of that name.
             name = f"{node}.utilisation"
-            yield Line("busiest", f"{node}, {as_percent(point[name])} of the time", [name])
+            yield AnswerLine("busiest", f"{node}, {as_percent(point[name])} of the time", [name])
             return
 
 
-def _waits(point: Point, time_unit: str | None) -> Iterator[Line]:
+def _waits(point: Point, time_unit: str | None) -> Iterator[AnswerLine]:
     nodes = _ranked(point, lambda node: f"{node}.wait.mean")
     # A Pool repeats the waits of the nodes at which its customers stand.
     nodes = [node for node in nodes if point.shape.about(node).arrivals] or nodes
@@ -147,7 +147,7 @@ def _waits(point: Point, time_unit: str | None) -> Iterator[Line]:
         return
     unit = f" {time_unit}" if time_unit else ""
     mean, high = f"{nodes[0]}.wait.mean", f"{nodes[0]}.wait.p95"
-    yield Line(
+    yield AnswerLine(
         "longest wait",
         f"{nodes[0]}, {point[mean].brief}{unit}; 95% within {point[high].brief}",
         [mean, high],
@@ -158,7 +158,7 @@ def _waits(point: Point, time_unit: str | None) -> Iterator[Line]:
         length = point.settings.period or 0
         span = " to ".join(clock(point, time, time_unit) for time in (start, start + length))
         span += unit * (days_in_cycle(point, time_unit) is None)
-        yield Line("", f"worst for those who come from {span}: {periods[start].brief}")
+        yield AnswerLine("", f"worst for those who come from {span}: {periods[start].brief}")
 
 
 @attrs.frozen

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actorsim.stats.questions import Questions
-from actorsim.stats.table import Table, absent_value
+from actorsim.stats.table import MetricTable, absent_value
 
 Array = NDArray[np.float64]
 
@@ -90,9 +90,9 @@ class Chunk:
 class Rows:
     """Collects what successive replications give. Each writes its metrics into `table`."""
 
-    def __init__(self, first: int, table: Table | None = None) -> None:
+    def __init__(self, first: int, table: MetricTable | None = None) -> None:
         self.first = first
-        self.table = Table(Questions()) if table is None else table
+        self.table = MetricTable(Questions()) if table is None else table
         self.fingerprints: list[str] = []
         self.extras: dict[int, Extras] = {}
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from actorsim.errors import InputError
 
 
-class Count(NamedTuple):
+class TimeCount(NamedTuple):
     """A way of writing a timestamp as the time since a fixed day."""
 
     called: str
@@ -32,11 +32,11 @@ class Count(NamedTuple):
 
 _UNIX = datetime(1970, 1, 1)
 COUNTS = {
-    "unix": Count("Unix times", "seconds", Decimal(1), _UNIX, 3e8, 4e9),
-    "unix_ms": Count("Unix times", "milliseconds", Decimal("1e-3"), _UNIX, 3e11, 4e12),
-    "unix_us": Count("Unix times", "microseconds", Decimal("1e-6"), _UNIX, 3e14, 4e15),
-    "unix_ns": Count("Unix times", "nanoseconds", Decimal("1e-9"), _UNIX, 3e17, 4e18),
-    "spreadsheet": Count(
+    "unix": TimeCount("Unix times", "seconds", Decimal(1), _UNIX, 3e8, 4e9),
+    "unix_ms": TimeCount("Unix times", "milliseconds", Decimal("1e-3"), _UNIX, 3e11, 4e12),
+    "unix_us": TimeCount("Unix times", "microseconds", Decimal("1e-6"), _UNIX, 3e14, 4e15),
+    "unix_ns": TimeCount("Unix times", "nanoseconds", Decimal("1e-9"), _UNIX, 3e17, 4e18),
+    "spreadsheet": TimeCount(
         "a spreadsheet's day numbers", "days", Decimal(86_400), datetime(1899, 12, 30), 3e4, 6e4
     ),
 }

@@ -28,7 +28,7 @@ _LONGEST_PAYLOAD = 300
 _FAR = 1e299
 
 
-class _Row(NamedTuple):
+class _SignalRow(NamedTuple):
     """A signal, with the steps at which it was sent and delivered or cancelled."""
 
     time: float
@@ -133,10 +133,10 @@ class _Camera(Observer):
         }
         self._texts = {"": 0}
         self._plain_customers: dict[tuple[str | None, float], str] = {}
-        self._rows: list[_Row] = []
+        self._rows: list[_SignalRow] = []
         self._steps: dict[int, int] = {}  # by the id of the signal delivered
         self._times: list[float] = []
-        self._last: _Row | None = None
+        self._last: _SignalRow | None = None
         self._undelivered: list[Signal] = []
         self._logs: list[tuple[int, str]] = []
         self._states = States(blueprint)
@@ -185,7 +185,7 @@ class _Camera(Observer):
             self._note(signal, NEVER)
         rows = sorted(self._rows)
         places = {row.id: place for place, row in enumerate(rows)}
-        signals = {name: [row[k] for row in rows] for k, name in enumerate(_Row._fields)}
+        signals = {name: [row[k] for row in rows] for k, name in enumerate(_SignalRow._fields)}
         signals["cause"] = [places.get(row.cause, -1) for row in rows]
         del signals["priority"]
         series = self._states.series(self._simulation)
@@ -231,7 +231,7 @@ class _Camera(Observer):
     def _blocks(self, node: int) -> bool:
         return self._states.latest(self._nodes[node], "blocked") > 0
 
-    def _note(self, signal: Signal, ended: int, arrives: bool = True) -> _Row:
+    def _note(self, signal: Signal, ended: int, arrives: bool = True) -> _SignalRow:
         sender, receiver = self._number(signal.sender_name), self._number(signal.receiver_name)
         cause, payload = signal.cause or 0, signal.payload
         born = self._steps.get(cause, 0)
@@ -247,7 +247,7 @@ class _Camera(Observer):
         if moves:
             source = None if sender < 0 else self._homes[sender]
             self._where.send(customer, _kind(signal), source, born)
-        row = _Row(
+        row = _SignalRow(
             time=signal.time,
             priority=signal.priority,
             id=signal.id,

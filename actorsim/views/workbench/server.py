@@ -13,7 +13,7 @@ from tornado import httpserver, ioloop, netutil, web, websocket
 
 from actorsim.errors import InputError
 from actorsim.views.workbench.assembly import as_json, workbench_page
-from actorsim.views.workbench.session import Session, Workers
+from actorsim.views.workbench.session import BackgroundJobs, Session
 from actorsim.views.workbench.source import Source
 from actorsim.views.workbench.worker import Message, Worker
 
@@ -29,8 +29,8 @@ class _Site:
     source: Source
     port: int
     token: str = attrs.Factory(lambda: secrets.token_urlsafe(24))
-    idle: list[Workers] = attrs.Factory(list)
-    busy: list[Workers] = attrs.Factory(list)
+    idle: list[BackgroundJobs] = attrs.Factory(list)
+    busy: list[BackgroundJobs] = attrs.Factory(list)
 
 
 def serve(source: Source, port: int, announce: Callable[[str], None]) -> None:
@@ -43,7 +43,7 @@ def serve(source: Source, port: int, announce: Callable[[str], None]) -> None:
         ) from None
     site = _Site(source, sockets[0].getsockname()[1])
     try:
-        site.idle.append(Workers(Worker(), Worker()))
+        site.idle.append(BackgroundJobs(Worker(), Worker()))
         asyncio.run(_listen(site, sockets, announce))
     finally:
         for workers in (*site.idle, *site.busy):
@@ -106,7 +106,7 @@ class _Socket(_Guarded, websocket.WebSocketHandler):
         with contextlib.suppress(InputError):
             site.source = site.source.reread()
         self.set_nodelay(True)
-        self._workers = site.idle.pop() if site.idle else Workers(Worker(), Worker())
+        self._workers = site.idle.pop() if site.idle else BackgroundJobs(Worker(), Worker())
         site.busy.append(self._workers)
         self._session = Session(site.source, self._workers, self._send)
         self._looks = ioloop.PeriodicCallback(self._session.look_at_files, _LOOK_PERIOD)

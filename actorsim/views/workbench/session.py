@@ -11,7 +11,7 @@ from actorsim.views.workbench.source import Source
 from actorsim.views.workbench.worker import Message, Worker
 
 
-class Workers(NamedTuple):
+class BackgroundJobs(NamedTuple):
     """Two, so that neither the figures nor the recording waits for the other."""
 
     figures: Worker
@@ -21,7 +21,9 @@ class Workers(NamedTuple):
 class Session:
     """Runs what the page asks for, and tells it when files change. It lives in the event loop."""
 
-    def __init__(self, source: Source, workers: Workers, send: Callable[[Message], None]) -> None:
+    def __init__(
+        self, source: Source, workers: BackgroundJobs, send: Callable[[Message], None]
+    ) -> None:
         self._source = source
         self._workers = workers
         self._send = send
