@@ -1,18 +1,17 @@
 """How actorsim's own cost grows. Memory is measured in a fresh interpreter each time."""
 
+import os
 import resource
-import shutil
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import ours
 import workloads as w
 
-import actorsim
 from actorsim import Generator, Network, Queue, Simulation, exponential, load, uniform
 
 
@@ -20,9 +19,9 @@ def median(function, rounds):
     return statistics.median(function() for _ in range(rounds))
 
 
-def elsewhere(expression, path=None):
+def elsewhere(expression):
     """Evaluate an expression of this module in a new interpreter. Add its peak memory in MB."""
-    paths = [str(each) for each in (path, Path(__file__).parent) if each]
+    paths = [str(Path(__file__).parent)]
     code = (
         f"import sys; sys.path[:0] = {paths}; from scaling import *; print(*{expression}, peak())"
     )
@@ -38,10 +37,8 @@ def peak():
 
 
 def uncompiled_line(stages, services, seed):
-    with tempfile.TemporaryDirectory() as folder:
-        extensions = shutil.ignore_patterns("*.so", "*.pyd")
-        shutil.copytree(Path(actorsim.__file__).parent, Path(folder, "actorsim"), ignore=extensions)
-        return w.Run(*elsewhere(f"ours.line({stages}, {services}, {seed})", folder)[:3])
+    with mock.patch.dict(os.environ, ACTORSIM_BUILD="python"):
+        return w.Run(*elsewhere(f"ours.line({stages}, {services}, {seed})")[:3])
 
 
 def replicate(hundreds):
