@@ -218,6 +218,21 @@ def test_a_queue_that_grows_is_unstable_though_theory_cannot_tell():
     assert optimise(model, **FEWEST).best.parameters == {"servers": 3}
 
 
+def test_a_queue_that_grows_is_unstable_in_a_crowd_of_designs_too():
+    class Door(Generator):
+        pass
+
+    def model(servers):
+        net = Network()
+        net.add("door", Door(interarrival=exponential(rate=1.5), to="desk"))
+        net.add("desk", Queue(servers=servers, service=exponential(mean=1)))
+        return net
+
+    asked = {"minimise": "servers + desk.wait.mean / 10", "until": 200, "warmup": 20}
+    result = optimise(model, vary={"servers": "1..45"}, **asked)
+    assert (result.best.parameters, statuses(result)[1,]) == ({"servers": 2}, "unstable")
+
+
 def test_a_queue_that_is_still_filling_its_limited_room_is_not_unstable():
     rooms = {"desk.waiting_room": [5000, 6000]}
     result = optimise(station(1), vary=rooms, minimise="desk.waiting_room", **STEADY)

@@ -7,17 +7,34 @@ import pytest
 from normal_designs import NormalSampler
 from scipy import stats
 
+from actorsim.analysis.search.leads import moderated
 from actorsim.analysis.search.pattern import PatternSearch
 from actorsim.analysis.search.roster import ShiftPlan
-from actorsim.analysis.search.selection import FIRST, Selector
+from actorsim.analysis.search.selection import CROWD, FIRST, FIRST_IN_A_CROWD, Selector
 from actorsim.analysis.search.space import Space, read_variable
-from actorsim.analysis.search.trial import Mean
+from actorsim.analysis.search.trial import Feasibility, Mean, Trial
 from actorsim.stats.stopping import Precision
 
 
 def select(sampler, designs, tolerance=0.0):
     selector = Selector(sampler, Precision(tolerance, False), 0.95)
     return selector.select([sampler.trial((index,)) for index in range(designs)])
+
+
+class TableSampler(NormalSampler):
+    """Replication n of design i has the objective in row i and column n, and perhaps a slack."""
+
+    def __init__(self, objectives, slacks=None):
+        super().__init__(None, seed=0)
+        self.table, self.slack_table = objectives, slacks
+
+    def extend(self, counts):
+        return max(counts.values()) <= self.table.shape[1] and super().extend(counts)
+
+    def _draw(self, trial, count):
+        rows = [] if self.slack_table is None else [self.slack_table[trial.design][:count]]
+        checks = [Feasibility(0, None, Mean.of(row), limit=10.0) for row in rows]
+        trial.record(self.table[trial.design][:count], checks)
 
 
 def test_the_posterior_is_that_of_a_one_sided_t_test():
@@ -49,6 +66,50 @@ def test_clear_losers_get_no_more_than_the_first_replications():
     counts = [trial.count for trial in sampler.trials.values()]
     assert counts[2:] == [FIRST, FIRST]
     assert counts[1] > 4 * FIRST
+
+
+def test_in_a_crowd_clear_losers_get_fewer_replications_still():
+    sampler = NormalSampler(lambda d: 12.0 * (d[0] != 77), seed=1)
+    assert select(sampler, 200, 0.1).winner.design == (77,)
+    counts = [trial.count for trial in sampler.trials.values()]
+    assert counts.count(FIRST_IN_A_CROWD) >= 180
+
+
+def test_a_lead_borrows_the_variance_of_its_peers_unless_it_is_far_noisier():
+    sds = [0.1, 1.5, 9.0] + [1.0] * 60
+    places = [10.5, 30.5, 55.5, *range(60)]
+    leads = {Trial((i,)): Mean(-places[i], sd, 3) for i, sd in enumerate(sds)}
+    quiet, noisy, unlike, *_ = moderated(leads).values()
+    assert (quiet.value, quiet.borrowed) == (-10.5, 30)
+    assert quiet.sd**2 == pytest.approx((30 * 1 + 2 * 0.1**2) / 32)
+    assert noisy == Mean(-30.5, 1.5, 3, borrowed=30)
+    assert unlike == Mean(-55.5, 9.0, 3)
+
+
+@pytest.mark.parametrize("sd", [1, 3])
+def test_a_lone_good_design_is_found_among_the_worst_of_a_crowd(sd):
+    means, sds = np.linspace(0.51, 30, 60), np.ones(60)
+    means[50], sds[50] = 0, sd
+
+    def pick(seed):
+        noise = np.random.default_rng(seed).normal(size=(60, 1000))
+        return select(TableSampler(means[:, None] + sds[:, None] * noise), 60, 0.5).winner.design
+
+    assert [pick(seed) for seed in range(60)].count((50,)) >= stats.binom.ppf(0.01, 60, 0.95)
+
+
+def test_three_equal_replications_do_not_rule_a_design_out():
+    objectives = np.arange(CROWD)[:, None] + np.zeros(200)
+    slacks = np.ones((CROWD, 200))
+    slacks[0, :FIRST_IN_A_CROWD] = -1
+    assert select(TableSampler(objectives, slacks), CROWD).winner.design == (0,)
+
+
+def test_a_design_that_guards_against_a_rare_loss_gets_to_meet_it():
+    # The guard costs 2 each time. Every tenth replication costs 40 without it, or 4 on average.
+    table = np.random.default_rng(1).normal([[0], [2]], 0.1, (2, 2000))
+    table[0, 9::10] += 40
+    assert select(TableSampler(table), 2, 0.5).winner.design == (1,)
 
 
 def test_what_costs_more_than_a_feasible_design_is_never_run():

@@ -181,14 +181,11 @@ def _contenders(found: SearchFindings, winner: Trial) -> dict[Trial, Contender]:
     question, confidence = found.designs.question, found.designs.settings.confidence
     doubt = (1 - confidence) / 2
     contenders = {}
-    for trial in found.selector.trials:
-        if trial is winner or not trial.measured:
-            continue
-        behind = winner.lead_over(trial)
-        if behind.sd == 0:
-            worse = behind.value > found.selector.tolerance_at(winner)
+    for trial, lead in found.selector.leads_over(winner).items():
+        if lead.sd == 0:
+            worse = -lead.value > found.selector.tolerance_at(winner)
         else:
-            worse = behind.chance_above(0) > 1 - doubt
+            worse = lead.chance_above(0) < doubt
         if worse or any(check.risk > 1 - doubt for check in trial.checks):
             continue
         shared = min(trial.count, winner.count)

@@ -10,6 +10,7 @@ import numpy as np
 
 from actorsim.analysis.search.designs import Designs
 from actorsim.analysis.search.question import EVERY_PERIOD, Criterion, Requirement
+from actorsim.analysis.search.selection import FIRST
 from actorsim.analysis.search.space import Coordinates
 from actorsim.analysis.search.trial import Fault, Feasibility, Mean, Trial
 from actorsim.errors import DeadlockError, SimulationError
@@ -108,7 +109,10 @@ class ModelSampler:
                 self._measure(trial)
         if self._budget.spent >= _PATIENCE:
             self.refuse_unknown_metrics()
-        return len(granted) == len(wanted)
+        # Fewer replications can suggest that a queue grows, but are too few to condemn a design.
+        early = [x for x, _ in granted if x.measured and x.count < FIRST and not self._final]
+        suspects = {trial: FIRST for trial in early if self._instability(trial)}
+        return len(granted) == len(wanted) and (not suspects or self.extend(suspects))
 
     def design(self, trial: Trial) -> Design:
         """Return a trial's model with this stage's settings."""
@@ -195,7 +199,7 @@ class ModelSampler:
             if not self._final:
                 chunk = _narrowed(chunk, design, self._question.metrics)
             self._chunks[trial] = chunk if earlier is None else merge([earlier, chunk])
-            if earlier is None and not self._final:
+            if trial.count < FIRST <= trial.count + len(chunk.fingerprints) and not self._final:
                 trial.fault = self._instability(trial)
 
     def _instability(self, trial: Trial) -> Fault | None:

@@ -11,16 +11,21 @@ from collections.abc import Sequence
 
 import attrs
 
+from actorsim.analysis.search.leads import allowing_for_setbacks, moderated
 from actorsim.analysis.search.trial import Mean, Sampler, Trial
 from actorsim.stats.stopping import Precision
 
 FIRST = 5
 """The replications with which a design starts."""
+FIRST_IN_A_CROWD = 3
+CROWD = 40
+"""From so many designs with a simulated objective, they lend each other their variances."""
 LEAST_FOR_WINNER = 20
 _GROWTH = 1.5
 _CLEAR_LEAD = 0.95
 _LOOKS = 6
 """Looking after every round gives luck several chances, so each gets this part of the risk."""
+_LOOKS_IN_A_CROWD = 12  # There the closest calls get most of the risk, and have most looks.
 
 
 @attrs.frozen
@@ -42,9 +47,13 @@ class Selector:
         self._sampler = sampler
         self._tolerance = tolerance
         self._promised = 1 - confidence
-        self._allowed = (1 - confidence) / _LOOKS
+        self._crowded = False
         self._leader: Trial | None = None
         self._leads: dict[Trial, tuple[tuple[Trial, int], Mean]] = {}
+
+    @property
+    def _allowed(self) -> float:
+        return self._promised / (_LOOKS_IN_A_CROWD if self._crowded else _LOOKS)
 
     def tolerance_at(self, trial: Trial) -> float:
         """Return the least difference from a design's objective that matters."""
@@ -53,6 +62,8 @@ class Selector:
     def select(self, more: Sequence[Trial]) -> Selection:
         """Add trials, and replicate until a choice is safe or the budget is spent."""
         self.trials.update(dict.fromkeys(more))
+        simulated = sum(x.fault is None and x.known_objective is None for x in self.trials)
+        self._crowded |= simulated >= CROWD
         while True:
             self._elect()
             counts = self._newcomers() or self._next_round()
@@ -60,6 +71,11 @@ class Selector:
                 return Selection(self._leader, sum(self._risks().values()), True)
             if not self._sampler.extend(counts):
                 return self._best_so_far()
+
+    def leads_over(self, leader: Trial) -> dict[Trial, Mean]:
+        """Return by how much each other design that has been run is better."""
+        leads = {x: self._lead(x, leader) for x in self.trials if x.measured and x is not leader}
+        return allowing_for_setbacks(moderated(leads) if self._crowded else leads, leader)
 
     def _lead(self, rival: Trial, leader: Trial) -> Mean:
         key = leader, min(rival.count, leader.count)
@@ -112,23 +128,15 @@ class Selector:
             # Cheapest first: whatever costs more than a feasible design needs no run.
             waiting.sort(key=lambda trial: trial.known_objective or 0.0)
             del waiting[1 + sum(trial.count > 0 for trial in self.trials) // 8 :]
-        return dict.fromkeys(waiting, FIRST)
-
-    def _chance_better(self, rival: Trial) -> float:
-        if self._leader is None:
-            return 1.0
-        return self._lead(rival, self._leader).chance_above(self.tolerance_at(self._leader))
+        return dict.fromkeys(waiting, FIRST_IN_A_CROWD if self._crowded else FIRST)
 
     def _risks(self) -> dict[Trial, float]:
-        return {
-            trial: (
-                trial.risk
-                if trial is self._leader
-                else min(trial.promise, self._chance_better(trial))
-            )
-            for trial in self.trials
-            if trial.measured
-        }
+        risks = {trial: trial.promise for trial in self.trials if trial.measured}
+        if (leader := self._leader) is not None:
+            risks[leader], tolerance = leader.risk, self.tolerance_at(leader)
+            for rival, lead in self.leads_over(leader).items():
+                risks[rival] = min(risks[rival], lead.chance_above(tolerance))
+        return risks
 
     def _next_round(self) -> dict[Trial, int]:
         leader, risks = self._leader, self._risks()
@@ -138,12 +146,16 @@ class Selector:
             if count > counts.get(trial, trial.count):
                 counts[trial] = count
 
+        for trial, risk in risks.items():
+            if risk == 0:  # It shows no spread at all, which in three replications may be luck.
+                raise_to(trial, FIRST)
         left = sum(risks.values())
         if left <= self._allowed:
             if leader is not None:
                 raise_to(leader, LEAST_FOR_WINNER)
             return counts
-        for trial in sorted(risks, key=risks.__getitem__, reverse=True):
+        # In a crowd, the risk that is cheapest to remove goes first.
+        for trial in sorted(risks, key=lambda x: -risks[x] / (x.count if self._crowded else 1)):
             if left <= self._allowed / 2:
                 break
             left -= risks[trial]

@@ -215,12 +215,13 @@ class Stages:
     def _fresh_count(self, chosen: Trial, selector: Selector) -> int:
         """Decide beforehand how many replications will show the figures clearly enough."""
         # Three standard errors to each limit, and two within the tolerance.
-        goals = [(check.slack.sd, abs(check.slack.value) / 3) for check in chosen.checks]
+        goals = [(x.slack.sd, abs(x.slack.value) / 3, 3 * chosen.count) for x in chosen.checks]
         if chosen.known_objective is None and chosen.measured:
-            goals.append((Mean.of(chosen.objectives).sd, selector.tolerance_at(chosen) / 2))
-        most = 3 * chosen.count
+            # The objective refutes nothing, so it gets no more than the choice took.
+            error = selector.tolerance_at(chosen) / 2
+            goals.append((Mean.of(chosen.objectives).sd, error, chosen.count))
         needed = [
-            (sd / error) ** 2 if sd < error * most**0.5 else most for sd, error in goals if sd
+            (sd / error) ** 2 if sd < error * most**0.5 else most for sd, error, most in goals if sd
         ]
         count = self._fresh or max(LEAST_FOR_WINNER, math.ceil(max(needed, default=0)))
         return min(count, self._budget.total - self._budget.spent)

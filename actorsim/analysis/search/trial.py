@@ -24,6 +24,8 @@ class Mean:
     value: float
     sd: float
     count: int
+    borrowed: int = 0
+    """The degrees of freedom that `sd` has from other designs."""
 
     @classmethod
     def of(cls, values: Array, scale: float = 0.0) -> "Mean":
@@ -47,7 +49,8 @@ class Mean:
             return float(self.value > level)
         if self.count < 2:
             return 0.5
-        return float(stdtr(self.count - 1, (self.value - level) * self.count**0.5 / self.sd))
+        freedom = self.count - 1 + self.borrowed
+        return float(stdtr(freedom, (self.value - level) * self.count**0.5 / self.sd))
 
 
 @attrs.frozen(slots=False)
