@@ -23,10 +23,17 @@ def command(scenario: "Scenario") -> None:
     from actorsim.experiment import plan
 
     designs = plan.make_plan(scenario, {}).designs
+    warnings = []
+    if scenario.optimise:
+        from actorsim.analysis.search.checking import check_table
+
+        warnings = check_table(scenario)
     count = len(designs[0].blueprint.nodes)
     sweep = f", {len(designs):,} points, of which the first is shown" * (len(designs) > 1)
     print(printable(f"{scenario.path} is valid: {count:,} node{'s' * (count != 1)}{sweep}."))
     _show_loads(designs[0])
+    for warning in warnings:
+        say(f"warning: {warning}")
     try:
         plan.check_ending(designs[0])
     except InputError as error:  # No fault of the file, as --until can settle it.

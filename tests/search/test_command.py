@@ -97,6 +97,58 @@ def test_a_misspelt_key_of_the_table_is_refused(ask):
     assert 'Did you mean "budget"' in ask(text=SHOP + TABLE + "budgit = 50")[2]
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("require", "requir", 'has no setting "requir". Did you mean "require"'),
+        ("1..9", "9..1", "vary staff: write the lower end first"),
+        ("{ staff", "{ staf", 'Did you mean "staff"'),
+        ('"wages"', '"wage"', 'minimise: there is no parameter or metric "wage". Did you mean'),
+        ("desk.wait.mean", "dsk.wait.mean", 'Did you mean "desk.wait.mean"'),
+        ("desk.wait.mean", "desk.wiat.mean", 'Did you mean "desk.wait.mean"'),
+        ("desk.wait.mean", "desk.wait", 'Did you mean "desk.wait.mean"'),
+        (" <= 0.2", "", "compares a figure with a limit"),
+        ('vary = { staff = "1..9" }', "budget = 2", "budget must be"),
+    ],
+)
+def test_check_finds_a_mistake_in_the_table(ask, old, new, message):
+    status, out, error = ask(text=SHOP + TABLE.replace(old, new), command="check")
+    assert (status, out) == (2, "")
+    assert "shop.toml: [optimise] " in error
+    assert message in error
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('vary = { staff = "1..9" }', "", "needs --vary"),
+        ('minimize = "wages"', "", "needs --minimise"),
+        ("wait.mean", "wait.mean@*", "needs the length of a period"),
+        ('staff = "1..9"', '"desk.discipline" = ["fifo", "lifoo"]', 'Did you mean "lifo"'),
+    ],
+)
+def test_check_warns_of_what_a_search_can_get_past(ask, old, new, message):
+    status, _, error = ask(text=SHOP + TABLE.replace(old, new), command="check")
+    assert status == 0
+    assert message in error
+
+
+def test_check_accepts_a_sound_table_and_leaves_the_end_of_the_run_to_an_option(ask):
+    for text in (SHOP, SHOP.replace("until = 300", "")):
+        status, _, error = ask("--set", "staff=4", text=text + TABLE, command="check")
+        assert status == 0
+        assert "[optimise]" not in error
+
+
+def test_a_search_that_was_cut_short_claims_nothing_of_designs_that_it_never_ran(ask):
+    asked = ["--vary", "staff=4..90", "--minimise", "staff + desk.wait.mean", "--budget", 60]
+    _, out, error = ask(*asked)
+    assert "Best so far" in out
+    assert "Every other design" not in out
+    assert "ran out" in error
+    assert "probability" not in error
+
+
 def test_ranges_that_no_requirement_allows_cost_no_run(ask):
     status, out, _ = ask("--require", "staff > 20", text=SHOP + TABLE)
     assert status == 0

@@ -189,6 +189,16 @@ def test_a_real_number_ends_near_the_optimum_of_m_m_1():
     assert result.objective.mean == pytest.approx(5, abs=0.05 + 2 * result.objective.half_width)
 
 
+def test_a_real_number_within_a_hundredth_of_its_range_from_an_end_is_on_the_edge():
+    def model(x):
+        return station(5)
+
+    asked = {"minimise": "(x - 1.995) ** 2", "tolerance": 0, "until": 1}
+    result = optimise(model, vary={"x": "1.0..2.0"}, **asked)
+    assert (result.best.parameters["x"], result.edges) == (pytest.approx(1.995, abs=0.002), ["x"])
+    assert warned(result, "on the edge of the range")
+
+
 def test_invalid_and_deadlocked_designs_do_not_end_the_search():
     def ring(room):
         net = Network()

@@ -73,7 +73,7 @@ def answer(found: SearchFindings, scenario: "Scenario | None", command: str | No
         if not confirmed.count:
             warnings.append("the budget left no fresh replications, so the figures are flattering")
     contenders = {} if winner is None else _contenders(found, winner)
-    edges = [] if chosen is None else list(_edges(found, chosen))
+    edges = {} if chosen is None else _edges(found, chosen)
     named = [name for name in found.designs.settings.metrics if not name.endswith(EVERY_PERIOD)]
     shown = [] if point is None else matching(named, point)
     return SearchResult(
@@ -81,7 +81,7 @@ def answer(found: SearchFindings, scenario: "Scenario | None", command: str | No
         nearest=None if winner else point,
         objective=objective,
         requirements=verdicts,
-        edges=edges,
+        edges=list(edges),
         rosters={} if chosen is None else _rosters(found, chosen, verdicts),
         contenders=list(contenders.values()),
         tried=[_tried(found, each, each in contenders) for each in found.trials],
@@ -203,10 +203,16 @@ def _contenders(found: SearchFindings, winner: Trial) -> dict[Trial, Contender]:
     return dict(sorted(contenders.items(), key=lambda x: question.sign * x[1].difference.mean))
 
 
-def _edges(found: SearchFindings, chosen: Trial) -> Iterator[str]:
+def _edges(found: SearchFindings, chosen: Trial) -> dict[str, float]:
+    """Return the variables at an end of their range, each with that end."""
+    edges = {}
     for variable, at in zip(found.designs.question.space.variables, chosen.design, strict=True):
-        if variable.ordered and variable.size > 1 and at in (0, variable.size - 1):
-            yield variable.name
+        # Noise keeps a real number a few of its many steps from the end that it is drawn to.
+        reach = variable.size // 100 if variable.kind == "real" else 0
+        for end in (0, variable.size - 1):
+            if variable.ordered and variable.size > 1 and abs(at - end) <= reach:
+                edges[variable.name] = variable.value(end)
+    return edges
 
 
 def _rosters(
@@ -261,16 +267,16 @@ def _some(names: Sequence[str]) -> str:
 
 
 def _warnings(
-    found: SearchFindings, verdicts: Sequence[Verdict], edges: Sequence[str]
+    found: SearchFindings, verdicts: Sequence[Verdict], edges: Mapping[str, float]
 ) -> Iterator[str]:
     question, selection = found.designs.question, found.selection
     budget = f"the budget of {question.budget:,} replications ran out"
     if not selection.finished:
-        chance = (
-            ""
-            if selection.risk > 0.5
-            else f" It is right with a probability of {1 - selection.risk:.0%} or more."
-        )
+        chance = ""
+        # After a search, the risk leaves out all the designs that it never reached.
+        if found.method == "selection" and selection.risk <= 0.5:
+            percent = min(99, math.floor(100 * (1 - selection.risk)))
+            chance = f" It is right with a probability of {percent}% or more."
         yield f"{budget} before the answer was sure.{chance} Raise the budget, or the tolerance."
     elif found.searching.ran_out:
         yield f"{budget} for the search, which may have missed better designs. Raise the budget."
@@ -290,7 +296,7 @@ def _warnings(
     if found.chosen is not None:
         values = question.space.values(found.chosen.design)
         # Nothing lies beyond 0 places or endless room.
-        ends = [f"{x}={format_value(values[x])}" for x in edges if values[x] not in (0, math.inf)]
+        ends = [f"{x}={format_value(values[x])}" for x in edges if edges[x] not in (0, math.inf)]
         if ends:
             yield f"on the edge of the range: {_some(ends)}. A better design may lie beyond it."
     for kind in ("invalid", "deadlocked", "failed", "unmeasured", "refuted", "unstable"):

@@ -26,7 +26,7 @@ from actorsim.network import Network
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_OWN_CHOICE: dict[str, Any] = {
+OWN_CHOICE: dict[str, Any] = {
     "sweep": {},
     "baseline": "first",
     "precision": {},
@@ -63,9 +63,9 @@ def optimise(
     asked |= {key: settings.pop(key) for key in ("minimize", "maximize") if key in settings}
     scenario = plan.scenario_of(model)
     network = model if isinstance(model, Network) else scenario.network if scenario else None
-    for name in settings.keys() & _OWN_CHOICE:
+    for name in settings.keys() & OWN_CHOICE:
         raise InputError(f"a search chooses its own designs and replications, so it has no {name}")
-    given = {"replications": 1, **settings, **_OWN_CHOICE}
+    given = {"replications": 1, **settings, **OWN_CHOICE}
     common = plan.read_settings(scenario, given)
     parameters = {**scenario.overrides, **scenario.parameters} if scenario else {}
     question = read_question(
@@ -111,6 +111,11 @@ def _check(question: SearchProblem, settings: Settings, fresh: int | None) -> No
             "replications are those of the best design on fresh random numbers: from 2 to half "
             f"the budget of {question.budget:,}, not {fresh:,}"
         )
+    check_periods(question, settings)
+
+
+def check_periods(question: SearchProblem, settings: Settings) -> None:
+    """Refuse a requirement for every period, if the run has no periods."""
     for requirement in question.requirements:
         if requirement.by_period and not settings.period:
             raise InputError(

@@ -76,7 +76,8 @@ def blocks(result: SearchResult) -> Iterator[Block]:
         for name, rows in result.rosters.items():
             yield _roster(result, name, rows)
             yield Block(f"For [nodes.{name.removesuffix('.shifts')}]:", code=_shifts(rows))
-    if result.best is not None:
+    # A search that was cut short may have compared nothing.
+    if result.best is not None and (result.finished or result.contenders):
         yield _contenders(result)
     yield Block(_account(result))
 
