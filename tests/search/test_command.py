@@ -157,9 +157,12 @@ def test_ranges_that_no_requirement_allows_cost_no_run(ask):
 
 @pytest.mark.slow
 def test_the_report_shows_the_trade_off_and_keeps_text_as_text(ask, tmp_path):
-    ask("--report", tmp_path / "page.html", text=SHOP + TABLE)
+    # The second limit is so far below the worst wait that its plot has a logarithmic scale.
+    required = ["--require", "desk.wait.mean <= 0.2", "--require", "desk.wait.mean >= 0.01"]
+    ask(*required, "--report", tmp_path / "page.html", text=SHOP + TABLE)
     page = (tmp_path / "page.html").read_text()
     assert "Best: staff=5" in page
     assert 'aria-label="desk.wait.mean &lt;= 0.2"' in page
     assert "the load on desk is 1.5" in page
     assert "<b>" not in page
+    assert "mathdefault" not in page

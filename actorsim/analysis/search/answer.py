@@ -185,7 +185,8 @@ def _contenders(found: SearchFindings, winner: Trial) -> dict[Trial, Contender]:
         if lead.sd == 0:
             worse = -lead.value > found.selector.tolerance_at(winner)
         else:
-            worse = lead.chance_above(0) < doubt
+            # Its own interval is the one that is shown, so that must reach 0 too.
+            worse = min(lead.chance_above(0), trial.lead_over(winner).chance_above(0)) < doubt
         if worse or any(check.risk > 1 - doubt for check in trial.checks):
             continue
         shared = min(trial.count, winner.count)

@@ -93,8 +93,15 @@ def plot_trade_off(result: SearchResult, requirement: str) -> Figure:
         axes.axhline(limit, color=GREY, linestyle="--", linewidth=1, label="limit")
         # One hopeless design would press all the others flat.
         seen = [each.figures.get(requirement, math.nan) for each in result.tried]
-        if limit > 0 and any(x > 20 * limit for x in seen) and not any(x < 0 for x in seen):
+        if (
+            limit > 0
+            and any(20 * limit < x < math.inf for x in seen)
+            and not any(x < 0 for x in seen)
+        ):
             axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(limit)))
+            # The scale's own labels are TeX, which a report does not typeset.
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.set_ylim(-limit / 10, 2 * max(x for x in seen if math.isfinite(x)))
     add_legend(axes)
     return figure
 
