@@ -43,3 +43,19 @@ class NormalSampler:
             for i, slack in enumerate(slacks)
         ]
         trial.record(self.objective(trial.design) + common + own[:, 0], checks)
+
+
+class TableSampler(NormalSampler):
+    """Replication n of design i has the objective in row i and column n, and perhaps a slack."""
+
+    def __init__(self, objectives, slacks=None):
+        super().__init__(None, seed=0)
+        self.table, self.slack_table = objectives, slacks
+
+    def extend(self, counts):
+        return max(counts.values()) <= self.table.shape[1] and super().extend(counts)
+
+    def _draw(self, trial, count):
+        rows = [] if self.slack_table is None else [self.slack_table[trial.design][:count]]
+        checks = [Feasibility(0, None, Mean.of(row), limit=10.0) for row in rows]
+        trial.record(self.table[trial.design][:count], checks)

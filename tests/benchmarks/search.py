@@ -1,6 +1,7 @@
 """How often `optimise` is right, and what it spends, on problems with exact answers.
 
-    python tests/benchmarks/search.py [servers buffers inventory] [--seeds 100] [--jobs 1]
+    python tests/benchmarks/search.py [servers buffers inventory fine capped] [--seeds 100]
+    python tests/benchmarks/search.py rough --seeds 1000
     python tests/benchmarks/search.py roster --jobs 2
     python tests/benchmarks/search.py libraries --seeds 20     (with Optuna, if it is installed)
 
@@ -15,6 +16,7 @@ import math
 import statistics
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
@@ -23,11 +25,14 @@ import numpy as np
 
 import actorsim
 from actorsim.analysis.search.pattern import PatternSearch
+from actorsim.analysis.search.selection import Selector
 from actorsim.analysis.search.space import Space, read_variable
 from actorsim.analysis.search.trial import Fault, Trial
+from actorsim.stats.stopping import Precision
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from known_optima import erlang_c_wait, inventory_profit, line_throughput
+from normal_designs import TableSampler
 from search_models import PROFIT, line, shop, station
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
@@ -45,6 +50,7 @@ class Case:
     settings: dict
     tolerance: float = 0
     rule: str | None = None
+    budget: int | None = None
     limit: float | None = None
     """With this, the fewest servers whose metric is within it are wanted, and else its maximum."""
 
@@ -76,7 +82,13 @@ class Case:
         else:
             asked = {"minimise": "servers", "require": f"{self.metric} <= {self.limit}"}
         return actorsim.optimise(
-            self.model, vary=self.vary, seed=seed, jobs=jobs, **asked, **self.settings
+            self.model,
+            vary=self.vary,
+            seed=seed,
+            jobs=jobs,
+            budget=self.budget,
+            **asked,
+            **self.settings,
         )
 
 
@@ -102,6 +114,17 @@ def buffers():
         exact={places: line_throughput(RATES, places) for places in sharings},
         settings={"until": 300, "warmup": 100},
     )
+
+
+def fine():
+    """The buffers, with a tolerance that only the very best sharing is within."""
+    return attrs.evolve(buffers(), tolerance=0.001)
+
+
+def capped():
+    """The buffers, with two replications for each design: too few to run them all."""
+    case = buffers()
+    return attrs.evolve(case, budget=2 * len(case.exact))
 
 
 def inventory():
@@ -141,9 +164,39 @@ def study(name, case, seeds, jobs):
     print(f"{name}: {len(case.exact):,} designs, right with {right} of {seeds} seeds, ", end="")
     print(f"{mean:,.0f} replications on average, at most {max(spent):,}")
     # No sweep is always right, so a perfect score is matched with 99%.
-    for share, cost in sweep_costs(case, [0.95, min(0.99, right / seeds)]).items():
-        print(f"  a sweep that is right {share:.0%} of the time: {cost:,}; ratio {mean / cost:.2f}")
+    for share, cost in sweep_costs(case, [0.95, 0.99, min(0.99, right / seeds)]).items():
+        print(f"  a sweep that is right {share:.1%} of runs: {cost:,}; ratio {mean / cost:.2f}")
     sys.stdout.flush()
+
+
+def landscapes(random):
+    """Yield hard problems as a name, each design's replications, and their slacks if any.
+
+    The first design is the only right answer at a tolerance of 0.5.
+    """
+    noise = random.normal(size=(100, 3000))
+    means = np.r_[0, np.linspace(0.501, 15, 99)][:, None]
+    first = means == 0
+    yield "a lone good design", 10 * ~first + noise, None
+    yield "every rival just beyond the tolerance", 0.501 * ~first + noise, None
+    yield "the best is ten times as noisy", means + np.where(first, 5, 0.5) * noise, None
+    yield "lognormal noise", means + np.exp(noise), None
+    slacks = np.where(first, 0.3, -means / 5) + random.normal(size=noise.shape)
+    yield "better designs just miss a limit", noise - means, slacks
+    losses = 30 * (random.random(noise.shape[1]) < 0.1)
+    yield "a rare loss", np.where(first, 2, means / 4 + losses) + 0.3 * noise, None
+
+
+def rough(seeds):
+    right = Counter()
+    for seed in range(1, seeds + 1):
+        for name, objectives, slacks in landscapes(np.random.default_rng(seed)):
+            sampler = TableSampler(objectives, slacks)
+            trials = [sampler.trial((index,)) for index in range(len(objectives))]
+            winner = Selector(sampler, Precision(0.5, False), 0.95).select(trials).winner
+            right[name] += winner is trials[0]
+    for name, count in right.items():
+        print(f"{name}: right with {count} of {seeds} seeds")
 
 
 def roster(jobs):
@@ -268,6 +321,7 @@ def libraries(name, case, seeds):
 
 def main():
     cases = {"servers": servers, "buffers": buffers, "inventory": inventory}
+    cases |= {"fine": fine, "capped": capped}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
@@ -278,6 +332,8 @@ def main():
     for name in options.names:
         if name == "roster":
             roster(options.jobs)
+        elif name == "rough":
+            rough(options.seeds)
         elif name == "libraries":
             for each in ("buffers", "inventory"):
                 libraries(each, cases[each](), options.seeds)

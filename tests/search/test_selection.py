@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from normal_designs import NormalSampler
+from normal_designs import NormalSampler, TableSampler
 from scipy import stats
 
 from actorsim.analysis.search.leads import moderated
@@ -12,29 +12,13 @@ from actorsim.analysis.search.pattern import PatternSearch
 from actorsim.analysis.search.roster import ShiftPlan
 from actorsim.analysis.search.selection import CROWD, FIRST, FIRST_IN_A_CROWD, Selector
 from actorsim.analysis.search.space import Space, read_variable
-from actorsim.analysis.search.trial import Feasibility, Mean, Trial
+from actorsim.analysis.search.trial import Mean, Trial
 from actorsim.stats.stopping import Precision
 
 
 def select(sampler, designs, tolerance=0.0):
     selector = Selector(sampler, Precision(tolerance, False), 0.95)
     return selector.select([sampler.trial((index,)) for index in range(designs)])
-
-
-class TableSampler(NormalSampler):
-    """Replication n of design i has the objective in row i and column n, and perhaps a slack."""
-
-    def __init__(self, objectives, slacks=None):
-        super().__init__(None, seed=0)
-        self.table, self.slack_table = objectives, slacks
-
-    def extend(self, counts):
-        return max(counts.values()) <= self.table.shape[1] and super().extend(counts)
-
-    def _draw(self, trial, count):
-        rows = [] if self.slack_table is None else [self.slack_table[trial.design][:count]]
-        checks = [Feasibility(0, None, Mean.of(row), limit=10.0) for row in rows]
-        trial.record(self.table[trial.design][:count], checks)
 
 
 def test_the_posterior_is_that_of_a_one_sided_t_test():
