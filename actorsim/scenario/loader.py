@@ -20,8 +20,9 @@ from actorsim.scenario.data.sources import Sources
 from actorsim.scenario.definitions import Definition, read_definitions
 from actorsim.scenario.document import Document, read_document
 from actorsim.scenario.imports import import_all
+from actorsim.scenario.labels import Mentions
 from actorsim.scenario.messages import located, quoted, warn
-from actorsim.scenario.nodes import Mentions, NodeReader, node_finder, whole
+from actorsim.scenario.nodes import NodeReader, node_finder, whole
 from actorsim.scenario.overrides import apply_overrides
 from actorsim.scenario.parameters import Parameters
 from actorsim.scenario.templates import FileTemplates
@@ -136,7 +137,7 @@ def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Sce
         if document.measures:
             settings["measures"] = document.measures
         limits = _limits(document.limits, parameters)
-        mentions = _mentions(written, origin, overrides)
+        mentions = _mentions(written, document, origin)
         templates = FileTemplates(
             origin.definitions, origin.registry, parameters, functions, mentions
         )
@@ -147,9 +148,9 @@ def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Sce
                 template, count = reader.read({**table, **times.get(name, {})})
             network.add(name, template, count=count)
         network.blueprint(limits=limits)
-        shown = {name: parameters.shown(name) for name in document.parameters}
     for text in _texts([document.measures, document.optimise]):
         parameters.used.update(map(name_key, re.findall(r"\w+", text)))
+    shown = {name: parameters.shown(name) for name in document.parameters}
     for name in overrides:
         if name in document.parameters and name_key(name) not in parameters.used:
             warn(f"{origin.path}: nothing uses the parameter {name}, so it changes no result.")
@@ -174,16 +175,11 @@ def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Sce
     )
 
 
-def _mentions(document: Document, origin: _Origin, overrides: Mapping[str, Any]) -> Mentions:
-    # The tables and not the text, in which a comment could mention an attribute.
-    tables = [
-        document.parameters,
-        document.nodes,
-        dict(overrides),
-        *(x.nodes for x in origin.definitions),
-    ]
-    tables += [definition.parameters for definition in origin.definitions]
-    return Mentions("\n".join(_texts(tables)), bool(document.imports))
+def _mentions(written: Document, document: Document, origin: _Origin) -> Mentions:
+    # As written too, so that an attribute means the same at each point of a sweep.
+    parts: list[Document | Definition] = [written, document, *origin.definitions]
+    tables = [x for part in parts for x in (*part.parameters.values(), *part.nodes.values())]
+    return Mentions(tables, bool(written.imports))
 
 
 def _texts(value: Any) -> Iterator[str]:

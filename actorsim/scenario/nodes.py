@@ -1,8 +1,6 @@
 """From the table of a node, in a scenario or in one of its templates, to a template object."""
 
-import re
 from collections.abc import Callable, Collection, Mapping
-from functools import cached_property
 from typing import Any
 
 import attrs
@@ -10,49 +8,11 @@ import attrs
 from actorsim.errors import InputError, suggest
 from actorsim.model.about import about
 from actorsim.model.declarations import Wire, shipped_base
-from actorsim.model.distributions import Distribution
 from actorsim.model.expressions.names import Words
-from actorsim.model.expressions.term import CUSTOMER_FIELDS
 from actorsim.network import Registry, build_template
-from actorsim.nodes import BUILT_IN
-from actorsim.scenario.messages import located, quoted, warn
+from actorsim.scenario.labels import Mentions, attribute_of, kind_of
+from actorsim.scenario.messages import located, quoted
 from actorsim.scenario.parameters import Parameters
-
-_READS_CUSTOMER = re.compile(r"(?<![\w.])customer\.(\w+)")
-_READS_ATTRIBUTE = re.compile(r"""(?i:attribute)\s*\([^'"()]*['"]([^'"]*)""")
-_CHOICE = re.compile(r"\bif\b.*\belse\b", re.DOTALL)
-_FORMULA = re.compile(r"[*+/%<>(]|[=!]=|\s-\s")
-
-
-@attrs.frozen(slots=False)
-class Mentions:
-    """Which attributes a scenario reads, and how. That tells their text from their expressions."""
-
-    text: str
-    has_code: bool
-
-    @cached_property
-    def in_expressions(self) -> frozenset[str]:
-        return frozenset(_READS_CUSTOMER.findall(self.text))
-
-    @cached_property
-    def _by_call(self) -> frozenset[str]:
-        return frozenset(_READS_ATTRIBUTE.findall(self.text))
-
-    @cached_property
-    def _other_words(self) -> frozenset[str]:
-        return frozenset(re.findall(r"\w+", _READS_CUSTOMER.sub("", self.text)))
-
-    def is_word(self, text: str) -> bool:
-        """Tell whether text such as "customer.vip" names nothing, and so is a word with a dot."""
-        match = _READS_CUSTOMER.fullmatch(text)
-        if match is None or match[1] in (*CUSTOMER_FIELDS, "size") or match[1] in self._other_words:
-            return False
-        warn(f'{quoted(text)} is taken as text, since nothing sets an attribute "{match[1][:60]}".')
-        return True
-
-    def may_be_text(self, name: str) -> bool:
-        return name not in self.in_expressions and (self.has_code or name in self._by_call)
 
 
 def node_finder(
@@ -141,8 +101,7 @@ class NodeReader:
         if about(shipped_base(cls)).theory not in ("source", "relabel"):
             return value
         if key == "kind" and isinstance(value, str):
-            chooses = _READS_CUSTOMER.search(value) or ("'" in value and _CHOICE.search(value))
-            return self._evaluate(value) if chooses and not self.mentions.is_word(value) else value
+            return kind_of(value, self._evaluate)
         if key == "attributes" and isinstance(value, dict):
             table = {}
             for name, each in value.items():
@@ -154,21 +113,4 @@ class NodeReader:
     def _attribute(self, name: str, text: str) -> Any:
         if text in self.arguments and not isinstance(text, Words):
             return self._attribute(name, x) if isinstance(x := self.parameters[text], Words) else x
-        if self.mentions.is_word(text):
-            return text
-        read = name in self.mentions.in_expressions
-        try:
-            value = self._evaluate(text)
-        except InputError:
-            formula = read and (_FORMULA.search(text) or _CHOICE.search(text))
-            if formula or _READS_CUSTOMER.search(text):
-                raise
-            return text
-        changes = isinstance(value, Distribution) and not self.mentions.may_be_text(name)
-        if (
-            getattr(value, "op", None) == "level" and not read
-        ):  # "log.csv", beside a node called log
-            changes = changes and any(value.detail.level in about(cls).levels for cls in BUILT_IN)
-        sure = _READS_CUSTOMER.search(text) or (changes and text not in self.parameters)
-        usable = isinstance(value, Distribution | int | float) and not isinstance(value, bool)
-        return value if usable and (read or sure) else text
+        return attribute_of(name, text, self._evaluate, self.mentions)

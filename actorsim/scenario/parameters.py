@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from actorsim.errors import InputError
-from actorsim.model.expressions import Evaluator
+from actorsim.model.expressions import Evaluator, Expression
 from actorsim.model.expressions.names import CONSTANTS, Names, Words
 from actorsim.model.expressions.syntax import name_key
 from actorsim.scenario.messages import quoted
@@ -120,7 +120,8 @@ class Parameters(Mapping[str, Any]):
         except InputError as error:
             words.problem = f"{place}{error}"
         if not _FORMULA.match(written):
-            return words if words.problem or self.evaluate.names.wordlike > before else words.value
+            wordlike = self.evaluate.names.wordlike > before or isinstance(words.value, Expression)
+            return words if words.problem or wordlike else words.value
         if words.problem:
             raise _ParameterError(words.problem)
         return words.value
@@ -128,6 +129,6 @@ class Parameters(Mapping[str, Any]):
     def shown(self, name: str) -> Any:
         """Return a parameter for a table of results: a number if it is one, else as written."""
         value = self.peek(name_key(name))
-        if isinstance(value, Words) and not value.used_as_text:
+        if isinstance(value, Words) and name_key(name) in self.used and not value.used_as_text:
             value = value.value
         return value if isinstance(value, int | float) else self._written[name_key(name)]

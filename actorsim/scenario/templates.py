@@ -16,8 +16,9 @@ from actorsim.network import Composite, Network, Registry
 from actorsim.network.network import scope_of
 from actorsim.nodes import BUILT_IN
 from actorsim.scenario.definitions import Definition
+from actorsim.scenario.labels import Mentions
 from actorsim.scenario.messages import located
-from actorsim.scenario.nodes import Mentions, NodeReader, node_finder
+from actorsim.scenario.nodes import NodeReader, node_finder
 from actorsim.scenario.parameters import Parameters
 
 _BUILT_IN = {cls.__name__ for cls in BUILT_IN}

@@ -226,8 +226,12 @@ def test_attributes_and_kinds_in_a_file_may_be_expressions(tmp_path):
         type = "Generator"
         times = [1, 61]
         kind = "'late' if now > 1 h else 'early'"
-        attributes = { stamp = "now", size = "2 * base", due = "customer.size + 30 s", t = "base" }
         to = "q"
+        [nodes.door.attributes]
+        stamp = "expression(now)"
+        size = "2 * base"
+        due = "customer.size + 30 s"
+        t = "base"
         [nodes.q]
         type = "Queue"
         service = "customer.due"

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from models import Outcome
 from scipy import stats
 
 from actorsim import InputError, Network, Queue, exponential, expression, load, mixture, uniform
@@ -221,8 +222,14 @@ def test_times_work_in_parameters_rows_and_run_settings(write):
         "door.csv",
         "1 < 2",
         "not label",
+        "in",
+        "door.queue_length",
+        "now-1",
+        "ask customer.service (today)",
+        "don't ask if a else b",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* is taken as text")
 def test_text_that_looks_like_an_expression_is_still_text(write, word):
     scenario = load(
         write(f"""
@@ -241,12 +248,78 @@ def test_text_that_looks_like_an_expression_is_still_text(write, word):
     assert scenario.parameters["label"] == word
 
 
-def test_a_word_that_only_looks_like_a_reading_stays_text(write):
-    text = MODEL.format(top="", service="1").replace('"red"', '"clerks.csv"')
-    with pytest.warns(UserWarning, match='"customer.vip" is taken as text'):
-        scenario = load(write(text), {"door.kind": "customer.vip"})
-    door = scenario.network.blueprint().nodes["door"]
-    assert (door.kind, door.attributes["colour"]) == ("customer.vip", "clerks.csv")
+LABELS = """
+time_unit = "minutes"
+parameters.base = 2
+[nodes]
+door = {{ type = "Generator", times = [5], attributes.size = 3, to = "tag" }}
+tag = {{ type = "Assign", {labels}, to = "q" }}
+q = {{ type = "Queue", service = "{service}" }}
+"""
+
+
+def labelled(write, labels, service="1"):
+    """Return the visit of the one customer, who comes at 5 with the size 3."""
+    return Outcome(load(write(LABELS.format(labels=labels, service=service))).network).visits()[0]
+
+
+@pytest.mark.parametrize("word", ["now", "q.csv", "2 * base", "2 days", "see customer.size"])
+def test_an_attribute_that_nothing_reads_is_text(write, word):
+    assert labelled(write, f'attributes.x = "{word}"').customer.attributes["x"] == word
+
+
+@pytest.mark.parametrize("word", ["q.queue_length", "customer.kind", "customer.vip"])
+def test_a_lone_reading_that_nothing_reads_is_text_with_a_warning(write, word):
+    with pytest.warns(UserWarning, match=rf"taken as text. .* write expression\({word}\)"):
+        assert labelled(write, f'attributes.x = "{word}"').customer.attributes["x"] == word
+
+
+@pytest.mark.parametrize("word", ["customer.kind", "customer.size", "customer.vip"])
+def test_a_kind_that_looks_like_a_reading_is_text_with_a_warning(write, word):
+    with pytest.warns(UserWarning, match="taken as text"):
+        assert labelled(write, f'kind = "{word}"').customer.kind == word
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("expression(now)", 5),
+        ("expression('q.queue_length')", 0),
+        ("expression(2 * base)", 4),
+        ("now + 1 h", 65),
+        ("customer.size * 2", 6),
+    ],
+)
+def test_a_formula_or_a_marked_expression_is_worked_out_though_nothing_reads_it(write, text, value):
+    assert labelled(write, f'attributes.x = "{text}"').customer.attributes["x"] == value
+
+
+@pytest.mark.parametrize(
+    ("attributes", "service", "time"),
+    [
+        ('x = "now"', "customer.x", 5),
+        ('x = "now + 1"', "attribute('x')", 6),
+        ('y = "2 * base", x = "customer.y"', "customer.x", 4),
+        ("""y = "now", x = "attribute('y')" """, "customer.x", 5),
+        ('x = "now"', "7 if customer.x == 'now' else 1", 7),
+        ('x = "1-2"', "7 if customer.x in ['1-2'] else 1", 7),
+        ('x = "base > 3"', "1 if customer.x else 7", 7),
+        ("""x = "'big' if base > 1 else 'small'" """, "7 if customer.x == 'big' else 1", 7),
+    ],
+)
+def test_an_attribute_is_what_its_reader_takes_it_for(write, attributes, service, time):
+    visit = labelled(write, f"attributes = {{ {attributes} }}", service)
+    assert visit.finished - visit.started == time
+
+
+def test_parameters_that_look_like_times_still_name_columns_and_read_as_text(write):
+    write("24h\n7\n", "log.csv")
+    text = LABELS.format(labels="priority = 1", service="choice(column('log.csv', name))")
+    words = 'parameters = { name = "24h", note = "08:00" }'
+    scenario = load(write(text.replace("parameters.base = 2", words)))
+    assert scenario.parameters == {"name": "24h", "note": "08:00"}
+    result = scenario.run(measures={"late": "note + q.sojourn.mean"})
+    assert result["late"].mean == 480 + 7
 
 
 def test_an_imported_type_wins_over_a_newer_built_in_one(write):

@@ -24,6 +24,8 @@ _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Mod: 
 _OPERATORS |= {ast.FloorDiv: "//", ast.Pow: "**"}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!="}
 _COMPARISONS |= {ast.GtE: ">=", ast.Gt: ">"}
+# A reader of files takes times for these. Its other arguments may be names such as "24h".
+_LENGTHS = ("every", "per", "missing")
 
 
 class Lists:
@@ -118,6 +120,11 @@ class Evaluator:
                 return self.lists.bounded([self._value(item, depth) for item in items])
             case ast.Dict():
                 return self._table(node, depth)
+            case ast.Call(func=ast.Name(id="expression"), args=[inner], keywords=[]):
+                # For settings that take plain text too. Quotes are allowed, as in Python.
+                if isinstance(inner, ast.Constant) and isinstance(inner.value, str):
+                    inner = parse(inner.value, self.names.parameters)
+                return self._value(inner, depth)
             case ast.Call(func=ast.Name(id=name)):
                 return self.lists.counted(self._call(written(name), node, depth))
         raise _not_allowed(node)
@@ -219,10 +226,10 @@ class Evaluator:
             raise InputError(f"there is no function {quoted(name)}. {advice}")
         name = name.casefold()
 
-        def argument(item: ast.expr) -> Any:
+        def argument(item: ast.expr, key: str = "") -> Any:
             if isinstance(item, ast.Name) and getattr(function, "takes_words", False):
                 value = self._look_up(written(item.id))
-                return value.meaning() if getattr(value, "is_time", False) else value
+                return value.as_argument(key in _LENGTHS) if isinstance(value, Words) else value
             return self._number(item, depth) if name in MATHS else self._value(item, depth)
 
         positional = [argument(item) for item in node.args]
@@ -233,7 +240,7 @@ class Evaluator:
             key = written(item.arg).casefold()
             if key in named:
                 raise InputError(f"{name}() is given {key} twice")
-            named[key] = argument(item.value)
+            named[key] = argument(item.value, key)
             if name in FUNCTIONS:
                 self._check_unit(key, item.value)
         if name in MATHS:

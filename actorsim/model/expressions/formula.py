@@ -1,5 +1,6 @@
 """Expressions over figures whose values come later: measures, requirements, conditions to stop."""
 
+import contextlib
 import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
@@ -38,7 +39,7 @@ class Formula:
         time_unit: str | None = None,
     ) -> "Formula":
         """Check the text. Each name that is no parameter is a figure, spelt as it was written."""
-        known = {name_key(name): value for name, value in (parameters or {}).items()}
+        known = _known(text, parameters, time_unit)
         tree = Evaluator(_Figures(known, time_unit), {})(text)
         reads: Collection[str] = tree.reads if isinstance(tree, Expression) else ()
         if sort_of(tree) not in ("number", "condition") or set(reads) - {"figure"}:
@@ -79,8 +80,21 @@ def number_of(
     text: str, time_unit: str | None, parameters: Mapping[str, Any] | None = None
 ) -> float:
     """Read one number, which may be a time such as "20 s" or "Tue 08:00"."""
-    known = {name_key(name): value for name, value in (parameters or {}).items()}
-    value = Evaluator(Names(known, time_unit), {})(text)
+    value = Evaluator(Names(_known(text, parameters, time_unit), time_unit), {})(text)
     if type(value) not in (int, float):
         raise InputError(f"{quoted(text)} must be a number")
     return value  # type: ignore[no-any-return]
+
+
+def _known(
+    text: str, parameters: Mapping[str, Any] | None, time_unit: str | None
+) -> dict[str, Any]:
+    """Key the parameters. One that no node took for a time is still text, such as "20 s"."""
+    known = {name_key(name): value for name, value in (parameters or {}).items()}
+    for name in re.findall(r"\w+", name_key(text)):
+        if isinstance(known.get(name), str):
+            with contextlib.suppress(InputError):
+                value = Evaluator(Names(known, time_unit), {})(known[name])
+                if type(value) in (int, float):
+                    known[name] = value
+    return known

@@ -26,9 +26,12 @@ class Words(str):
     """Why it is no expression, for when it is used as one."""
     used_as_text: bool = False
 
-    @property
-    def is_time(self) -> bool:
-        return type(self.value) in (int, float) and self[0].isdigit() and ":" not in self
+    def as_argument(self, may_be_time: bool) -> Any:
+        """Return what it is to a reader of files."""
+        if may_be_time and type(self.value) in (int, float) and ":" not in self:
+            return self.value
+        self.used_as_text = True
+        return self
 
     def meaning(self) -> Any:
         """Return the value that it has in an expression."""
