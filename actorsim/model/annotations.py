@@ -4,6 +4,9 @@ import sys
 import types
 import typing
 from collections import abc
+from functools import lru_cache
+from itertools import compress
+from operator import attrgetter, is_not
 from typing import Any, ClassVar, NamedTuple, Union, get_args, get_origin
 
 import attrs
@@ -48,6 +51,30 @@ def fields_of(cls: type) -> tuple[Field, ...]:
         )
         type.__setattr__(cls, "_parameters", found)
     return found
+
+
+def field_values(template: Any) -> tuple[Any, ...]:
+    """Return the values of a template's parameters, in the order of `fields_of`."""
+    return _layout(type(template))[1](template)
+
+
+def changed_fields(template: Any) -> abc.Iterator[Field]:
+    """Yield the parameters that are not at their default, at little cost for those that are."""
+    fields, read, defaults = _layout(type(template))
+    return compress(fields, map(is_not, read(template), defaults))
+
+
+@lru_cache(maxsize=256)
+def _layout(
+    cls: type,
+) -> tuple[tuple[Field, ...], abc.Callable[[Any], tuple[Any, ...]], tuple[Any, ...]]:
+    fields = fields_of(cls)
+    names = [field.name for field in fields]
+
+    def read(template: Any) -> tuple[Any, ...]:  # attrgetter makes a tuple only of several
+        return tuple(getattr(template, name) for name in names)
+
+    return fields, attrgetter(*names) if names[1:] else read, tuple(x.default for x in fields)
 
 
 def options_of(kind: Any) -> tuple[Any, ...]:

@@ -13,7 +13,14 @@ import numpy as np
 
 from actorsim.errors import InputError
 from actorsim.model import values
-from actorsim.model.annotations import LISTS, TABLES, fields_of, meanings_in, options_of
+from actorsim.model.annotations import (
+    LISTS,
+    TABLES,
+    changed_fields,
+    fields_of,
+    meanings_in,
+    options_of,
+)
 from actorsim.model.declarations import (
     ARGUMENT,
     AWAITED,
@@ -58,13 +65,11 @@ class Converter:
     def template(self, template: Any) -> Any:
         """Return a copy of a template with converted and checked parameters."""
         twin = copy.copy(template)
-        ours = is_shipped(type(template))
         seen: set[int] = set()
-        for field in fields_of(type(template)):
+        ours = is_shipped(type(template))  # whose defaults need no converting
+        for field in changed_fields(template) if ours else fields_of(type(template)):
             value = getattr(template, field.name)
-            plain_default = value is field.default and (
-                value is None or ours or type(value) is Default
-            )
+            plain_default = value is field.default and (value is None or type(value) is Default)
             if not plain_default and (field.port or not field.converts):
                 if type(value) not in field.chosen and value is not None:
                     options = tuple(o for o in options_of(field.kind) if o is not type(None))
@@ -154,7 +159,8 @@ class Converter:
         if self.scope is None or isinstance(value, Wire):
             return value
         wire = Wire(value)
-        wire.scope = self.scope
+        if self.scope:  # else it needs no dict of its own
+            wire.scope = self.scope
         return wire
 
     def _list(self, origin: Any, kinds: tuple[Any, ...], value: Any) -> Any:

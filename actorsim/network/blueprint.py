@@ -10,6 +10,7 @@ import attrs
 
 from actorsim.kernel import Limits
 from actorsim.kernel.signal import stable_key
+from actorsim.network.garbage import PausedCollector
 from actorsim.nodes import Process
 from actorsim.nodes.factory import ProcessFactory
 from actorsim.nodes.internals import blocks, relays
@@ -37,6 +38,10 @@ class Blueprint:
     @cached_property
     def plan(self) -> list[tuple[str, int, ProcessFactory, bool, int]]:
         """For each node: its name, key and factory, whether it can block, and its depth."""
+        with PausedCollector():
+            return self._plan()
+
+    def _plan(self) -> list[tuple[str, int, ProcessFactory, bool, int]]:
         shared = set(map(id, self.shared))
         depths = self._depths() if self._blocking else {}
         factories: dict[int, ProcessFactory] = {}

@@ -9,7 +9,7 @@ import attrs
 
 from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
-from actorsim.model.annotations import declares_fields, fields_of
+from actorsim.model.annotations import changed_fields, declares_fields, fields_of
 from actorsim.model.declarations import Wire, is_shipped, names_in
 from actorsim.model.expressions.term import LevelOf
 from actorsim.model.expressions.tree import Expression, expressions_in, with_levels
@@ -192,10 +192,8 @@ class _Expansion:
     def _resolve(self, name: str, template: Process) -> tuple[Process, list[tuple[str, str]]]:
         twin = copy.copy(template)
         wires: list[tuple[str, str]] = []
-        for field in fields_of(type(template)):
+        for field in changed_fields(template):
             value = getattr(template, field.name)
-            if value is field.default and not field.port:
-                continue
             try:
                 if field.port and value is not None:
                     keys: list[str] = []
@@ -205,7 +203,7 @@ class _Expansion:
                     wires += [
                         (field.key, str(x)) for x in (*targets, *names_in(value)) if x in self.nodes
                     ]
-                if any(True for _ in expressions_in(value)):
+                if next(expressions_in(value), None) is not None:
                     value = with_levels(value, partial(self._find_level, name))
                     set_values(twin, {field.name: value})
                     self.reading += [(name, field.key, each) for each in expressions_in(value)]

@@ -2,15 +2,14 @@
 
 import operator
 import unicodedata
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import actorsim
 from actorsim.errors import InputError, suggest
 from actorsim.kernel import Limits
-from actorsim.model.annotations import fields_of
+from actorsim.model.annotations import field_values, fields_of
 from actorsim.model.conversion import Converter
 from actorsim.network.blueprint import Blueprint
 from actorsim.network.expansion import expand
@@ -41,7 +40,7 @@ class Network:
 
     def add(self, name: str, template: Template, count: int | None = None) -> None:
         """Add a node, or `count` identical ones named `name[0]`, `name[1]` and so on."""
-        with self._at(name):
+        try:
             _check_name(name)
             if name in self._entries:
                 raise InputError("is there twice. Give each node its own name.")
@@ -55,7 +54,10 @@ class Network:
                 raise InputError(f"count: must be a whole number from 1, not {count!r:.60}")
             copies = None if count is None else int(count)
             converted = self._converter.template(template)
-            self._entries[name] = Entry(template, converted, copies, _snapshot(template))
+            self._entries[name] = Entry(template, converted, copies, field_values(template))
+        except InputError as error:
+            place = printable(f"{self._converter.scope}{name}"[:200])
+            raise InputError(f"[nodes.{place}] {error}") from None
         self._blueprint = None
 
     def with_values(self, values: Mapping[str, Any]) -> "Network":
@@ -82,7 +84,7 @@ class Network:
     def blueprint(self, limits: Limits | None = None) -> Blueprint:
         """Expand composites and counts, and check the wiring."""
         for name, entry in self._entries.items():
-            if not all(map(operator.is_, _snapshot(entry.given), entry.snapshot)):
+            if not all(map(operator.is_, field_values(entry.given), entry.snapshot)):
                 raise InputError(
                     f"[nodes.{name}] was changed after it was added, which has no effect. Use "
                     f'net.with_values({{"{name}.KEY": value}}), or make a new template.'
@@ -115,22 +117,10 @@ class Network:
         inner._converter = Converter(scope=scope)
         return inner
 
-    @contextmanager
-    def _at(self, name: object) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            place = printable(f"{self._converter.scope}{name}"[:200])
-            raise InputError(f"[nodes.{place}] {error}") from None
-
 
 def scope_of(network: Network) -> str:
     """Return what comes before the names of its nodes: "east." inside a composite called east."""
     return network._converter.scope or ""
-
-
-def _snapshot(template: Any) -> tuple[Any, ...]:
-    return tuple([getattr(template, field.name) for field in fields_of(type(template))])
 
 
 def _evolved(template: Any, changes: dict[str, Any]) -> Any:
@@ -146,7 +136,7 @@ def _evolved(template: Any, changes: dict[str, Any]) -> Any:
 def _check_name(name: object) -> None:
     if not isinstance(name, str) or not name.strip():
         raise InputError("needs a name")
-    if any(mark in name for mark in ".[]"):
+    if "." in name or "[" in name or "]" in name:
         raise InputError('has "." or brackets in its name, which are kept for parts and counts')
     if not name.isprintable() and any(unicodedata.category(char) in ("Cc", "Cs") for char in name):
         raise InputError("has a control character in its name")

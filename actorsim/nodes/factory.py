@@ -1,5 +1,6 @@
 """Making a fresh process from a template, for each replication."""
 
+from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -21,7 +22,7 @@ class ProcessFactory:
         self.node_class = template._choose_node_class()
         values = template._values()
         self.given = values.pop(GIVEN, None)
-        self.mutable: list[tuple[str, Any, bool]] = []
+        self.mutable: Sequence[tuple[str, Any, bool]] = ()
         if not is_shipped(self.cls):
             values = class_state(self.cls) | values
             self.mutable = [

@@ -190,12 +190,12 @@ class Queue(Receiver):
             )
 
     def _choose_node_class(self) -> type[Node]:
+        if self.discipline != "sharing" and self.bulk is None:
+            return QueueNode
         from actorsim.nodes.queue_bulk import BulkQueueNode  # which builds on this module
         from actorsim.nodes.queue_sharing import SharingQueueNode
 
-        if self.discipline == "sharing":
-            return SharingQueueNode
-        return QueueNode if self.bulk is None else BulkQueueNode
+        return SharingQueueNode if self.discipline == "sharing" else BulkQueueNode
 
     def _unused(self) -> tuple[str, ...]:
         return (
