@@ -34,6 +34,7 @@ _COMMANDS = (
     "templates",
     "schema",
 )
+_WHOLE_PROGRAM = object()  # as against a call of `main` from someone's own
 
 
 class _Commands(click.Group):
@@ -55,6 +56,16 @@ class _Commands(click.Group):
             return None
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        found = super().resolve_command(ctx, args)
+        if ctx.obj is _WHOLE_PROGRAM:
+            # Imports make many objects that last, which no collection need ever look at.
+            gc.freeze()
+            gc.enable()
+        return found
 
     def invoke(self, ctx: click.Context) -> None:
         # Caught here, inside click's own handling, which has other exit statuses for some.
@@ -102,14 +113,19 @@ def _actorsim() -> None:
 def main(args: Sequence[str] | None = None) -> int:
     """Run a command line, by default the program's own, and return its exit status."""
     if args is None:
-        gc.set_threshold(50_000)  # imports make many objects and no garbage
+        gc.set_threshold(50_000)
+        gc.disable()  # until the command is imported
     tolerate_any_text()
     with warnings.catch_warnings():
         warnings.showwarning = show_warning
         try:
+            owner = _WHOLE_PROGRAM if args is None else None
             # Our patterns name nodes and metrics. On Windows click would match them to files.
-            _actorsim.main(args, prog_name="actorsim", windows_expand_args=False)
+            _actorsim.main(args, prog_name="actorsim", windows_expand_args=False, obj=owner)
         except SystemExit as exit:
             if not isinstance(exit.code, int | None):
                 raise
             return exit.code or 0
+        finally:
+            if args is None:
+                gc.enable()

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -146,4 +145,6 @@ def _table(result: "Result", chosen: bool) -> str:
 
     if chosen or not sys.stdout.isatty():
         return as_text(result, warnings=False)
-    return as_answer(result, shutil.get_terminal_size().columns)
+    from shutil import get_terminal_size
+
+    return as_answer(result, get_terminal_size().columns)

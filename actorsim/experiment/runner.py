@@ -12,7 +12,6 @@ import numpy as np
 from actorsim.errors import InputError, SimulationError
 from actorsim.experiment.pilot import Pilot, judge, pilot_settings
 from actorsim.experiment.plan import Design, Model, Plan, check_ending, make_plan
-from actorsim.experiment.records.recording import Recording
 from actorsim.experiment.replication import Outcome, Task, execute
 from actorsim.experiment.results import checks
 from actorsim.experiment.results.columns import Chunk
@@ -30,6 +29,7 @@ from actorsim.version import VERSION
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from actorsim.experiment.records.recording import Recording
     from actorsim.experiment.storage.folder import ResultFolder
     from actorsim.tracing.tracer import Tracer
 
@@ -61,8 +61,12 @@ def run(
     for design in plan.designs:
         check_ending(design)
     tracer = None if trace is None else _tracer(trace, plan)
-    recording = None if records is False else Recording(records, record_nodes, plan.designs)
-    if record_nodes and recording is None:
+    recording = None
+    if records is not False:
+        from actorsim.experiment.records.recording import Recording
+
+        recording = Recording(records, record_nodes, plan.designs)
+    elif record_nodes:
         raise InputError('record_nodes needs records=True, or a file as records="visits.csv"')
     details = details or plan.out is not None
     tasks = _tasks(plan, details)
@@ -164,7 +168,7 @@ def _run_pilots(plan: Plan, dispatcher: Dispatcher) -> dict[int, Pilot]:
 
 
 def _point_runs(
-    plan: Plan, tasks: Sequence[Task], pilots: dict[int, Pilot], recording: Recording | None
+    plan: Plan, tasks: Sequence[Task], pilots: dict[int, Pilot], recording: "Recording | None"
 ) -> list[PointRun]:
     # One warm-up for all, or counts would cover different times and runs would not be paired.
     cut = max((pilot.cut for pilot in pilots.values()), default=0.0)

@@ -9,12 +9,13 @@ from typing import Any
 
 import attrs
 
+from actorsim import nodes
 from actorsim.errors import InputError, suggest
 from actorsim.model.annotations import fields_of
 from actorsim.model.conversion import Converter
 from actorsim.model.declarations import Evaluate
 from actorsim.network.composite import Composite
-from actorsim.nodes import BUILT_IN, Process, Sequential, Template
+from actorsim.nodes import TYPE_NAMES, Process, Template
 from actorsim.nodes.internals import FIRST_TYPES
 
 GROUP = "actorsim.templates"
@@ -28,20 +29,19 @@ class Registry:
     """
 
     def __init__(self) -> None:
-        self._own: dict[str, type[Template]] = {
-            cls.__name__: cls for cls in BUILT_IN if cls.__name__ in FIRST_TYPES
-        }
+        self._own: dict[str, type[Template]] = {}
         self._offered: dict[str, list[type[Template]]] | None = None
         self._broken: list[str] = []
 
     def add_module(self, module: ModuleType) -> None:
         """Add the templates that a module defines, or lists in its `__all__`."""
         for cls in _templates_in(module):
-            other = self._own.setdefault(cls.__name__, cls)
+            name = cls.__name__
+            other = getattr(nodes, name) if name in FIRST_TYPES else self._own.setdefault(name, cls)
             if other is not cls:
-                first = "actorsim" if other in BUILT_IN else _origin(other)
+                first = "actorsim" if name in FIRST_TYPES else _origin(other)
                 raise InputError(
-                    f'the type "{cls.__name__}" is defined by both {first} and {_origin(cls)}. '
+                    f'the type "{name}" is defined by both {first} and {_origin(cls)}. '
                     "Rename one of them."
                 )
 
@@ -54,13 +54,15 @@ class Registry:
 
     def is_taken(self, name: str) -> bool:
         """Tell whether a name belongs to a type that no other may hide."""
-        return name in self._own
+        return name in FIRST_TYPES or name in self._own
 
     def find(self, name: str) -> type[Template]:
         """Return the class of this name, in any letter case."""
-        own = _matches(name, {key: [cls] for key, cls in self._own.items()})
+        own = _matches(
+            name, _built_in(name, FIRST_TYPES) | {key: [cls] for key, cls in self._own.items()}
+        )
         found = own or _matches(name, self._from_packages())
-        found = found or _matches(name, {cls.__name__: [cls] for cls in BUILT_IN})
+        found = found or _matches(name, _built_in(name, TYPE_NAMES))
         if not found:
             broken = "".join(f" ({problem})" for problem in self._broken)
             raise InputError(
@@ -74,7 +76,8 @@ class Registry:
     def all(self) -> dict[str, type[Template]]:
         """Return every class by name, the built-in ones first."""
         offered = {name: classes[0] for name, classes in self._from_packages().items()}
-        return {cls.__name__: cls for cls in BUILT_IN} | offered | self._own
+        built_in = {cls.__name__: cls for cls in nodes.BUILT_IN}
+        return built_in | offered | {name: built_in[name] for name in FIRST_TYPES} | self._own
 
     def _from_packages(self) -> dict[str, list[type[Template]]]:
         if self._offered is None:
@@ -166,8 +169,14 @@ def _matches(name: str, classes: Mapping[str, list[type[Template]]]) -> list[typ
     return classes.get(name) or near
 
 
+def _built_in(name: str, among: Iterable[str]) -> dict[str, list[type[Template]]]:
+    """Load the built-in type of this name, in any letter case, and no other."""
+    wanted = name.strip().casefold()
+    return {each: [getattr(nodes, each)] for each in among if each.casefold() == wanted}
+
+
 def _is_template(thing: Any) -> bool:
-    bases = (Process, Sequential, Composite, Template)
+    bases = (Process, nodes.Sequential, Composite, Template)
     return isinstance(thing, type) and issubclass(thing, Template) and thing not in bases
 
 

@@ -12,10 +12,8 @@ from typing import Any
 from actorsim.errors import DeadlockError
 from actorsim.model.about import about
 from actorsim.network.blueprint import Blueprint, reached
-from actorsim.nodes.batch import Members
-from actorsim.nodes.fork import Family
 from actorsim.nodes.internals import is_built_in
-from actorsim.parts.customer import Customer
+from actorsim.parts.customer import Customer, Tie
 from actorsim.parts.holding import Holding
 from actorsim.parts.world import World
 from actorsim.text import format_time
@@ -181,15 +179,18 @@ class Outlook:
 
 
 def _held_in(visits: list[Any]) -> Iterator[Holding]:
-    parts: Counter[Family] = Counter()
+    parts: Counter[Tie] = Counter()
     for visit in visits:
         if visit.customer is not None and visit.timer is None:
             yield from _held_by(visit.customer, parts)
 
 
-def _held_by(customer: Customer, parts: Counter[Family]) -> Iterator[Holding]:
+def _held_by(customer: Customer, parts: Counter[Tie]) -> Iterator[Holding]:
     """List what a customer holds. `parts` counts those seen so far of each forked customer."""
     for tie in customer.ties or ():
+        from actorsim.nodes.batch import Members  # not loaded for a model without ties
+        from actorsim.nodes.fork import Family
+
         if isinstance(tie, Holding):
             yield tie
         if isinstance(tie, Members):

@@ -8,7 +8,6 @@ from actorsim.errors import InputError
 from actorsim.model.about import about
 from actorsim.model.declarations import Evaluate
 from actorsim.model.distributions import Distribution
-from actorsim.nodes import BUILT_IN
 from actorsim.scenario.messages import quoted, warn
 
 _QUOTED = re.compile(r"""'[^'\n]*'|"[^"\n]*\"""")
@@ -129,6 +128,8 @@ def _is_formula(text: str) -> bool:
 
 def _is_level(value: Any) -> bool:
     """Tell "clerks.in_system" from "log.csv" beside a node called log."""
+    from actorsim.nodes import BUILT_IN  # which loads them all
+
     return getattr(value, "op", None) == "level" and any(
         value.detail.level in about(cls).levels for cls in BUILT_IN
     )

@@ -14,14 +14,12 @@ from actorsim.model.declarations import Argument, Port
 from actorsim.model.expressions.syntax import name_key
 from actorsim.network import Composite, Network, Registry
 from actorsim.network.network import scope_of
-from actorsim.nodes import BUILT_IN
+from actorsim.nodes import TYPE_NAMES
 from actorsim.scenario.definitions import Definition
 from actorsim.scenario.labels import Mentions
 from actorsim.scenario.messages import located
 from actorsim.scenario.nodes import NodeReader, node_finder
 from actorsim.scenario.parameters import Parameters
-
-_BUILT_IN = {cls.__name__ for cls in BUILT_IN}
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -58,7 +56,7 @@ class FileTemplates:
                     if kind in definitions and kind not in definition.parameters and depth < 50:
                         inner = definitions[kind]
                         keys -= {*inner.ports, *inner.parameters} - visit(inner, depth + 1)
-                    elif kind in _BUILT_IN and kind not in definition.parameters:
+                    elif kind in TYPE_NAMES and kind not in definition.parameters:
                         keys = {key for key in keys if key.casefold() == "count"}
                     texts += [table[key] for key in keys]
                 names: set[str] = set()

@@ -14,7 +14,6 @@ from actorsim.model.declarations import shipped_base
 from actorsim.model.distributions import Distribution, constant
 from actorsim.model.distributions import Sequence as InTurn
 from actorsim.model.expressions.tree import expressions_in
-from actorsim.nodes import BUILT_IN
 from actorsim.nodes.factory import GIVEN
 from actorsim.nodes.internals import is_built_in, settings_of, values_of
 from actorsim.theory.classes import PLAIN, Class, Flows, chances_of, for_kind, labelled, mean_of
@@ -94,6 +93,8 @@ def read(template: Any, nodes: Mapping[str, Any]) -> Reading:
         template = settings_of(template)
     else:
         # It behaves as the built-in type would, with the parameters of the same names.
+        from actorsim.nodes import BUILT_IN  # which loads them all
+
         models = [cls for cls in BUILT_IN if about(cls).theory == word]
         fields = () if word in ("pass", "hold") else fields_of(models[0])
         ports = {field.name for field in fields_of(type(template)) if field.port}

@@ -147,6 +147,17 @@ def test_small_run_imports_no_slow_library():
     assert output.stdout.endswith("[]\n")
 
 
+def test_a_run_loads_no_node_type_or_tool_that_it_does_not_use():
+    unused = [f"actorsim.{x}" for x in ("nodes.pool", "nodes.batch", "tracing.tracer")]
+    code = (
+        "import gc, sys; from actorsim.cli import main; "
+        "sys.argv = ['actorsim', 'run', 'bank.toml', '--jobs', '1']; main(); "
+        f"print([name for name in {unused} if name in sys.modules], gc.isenabled())"
+    )
+    output = subprocess.run([sys.executable, "-c", code], env=ENV, capture_output=True, text=True)
+    assert output.stdout.endswith("[] True\n")
+
+
 def wait_for(condition):
     deadline = time.monotonic() + 60
     while not condition():

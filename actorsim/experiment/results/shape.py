@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from actorsim.model.about import About, Metric, about
-from actorsim.nodes import BUILT_IN
 from actorsim.nodes.internals import FIRST_TYPES
 from actorsim.stats.questions import QUEUE_TIME, SERVICE_LEVEL
 
@@ -114,6 +113,8 @@ def read_abouts(tables: Sequence[Mapping[str, Any]]) -> dict[str, About]:
 
 def guess_abouts(nodes: Mapping[str, str], metrics: Container[str]) -> dict[str, About]:
     """Describe the nodes of a stored result that has only the names of their types."""
+    from actorsim.nodes import BUILT_IN  # which loads them all
+
     known = {c.__name__: about(c) for c in BUILT_IN if c.__name__ in FIRST_TYPES}
     # Of a subclass we see only that it has the metrics of some type that holds customers.
     holders = [said for said in known.values() if "inside" in said.by_name]

@@ -1,6 +1,5 @@
 """A result as tables for people: plain text, or HTML for a notebook."""
 
-import html
 import math
 from collections.abc import Sequence
 from itertools import groupby
@@ -79,6 +78,8 @@ def format_warning(warning: str) -> str:
 
 def as_html(result: "Result") -> str:
     """Lay a result out for a notebook."""
+    import html
+
     parts = []
     for block in [*_blocks(result), *(_Block(f"warning: {text}") for text in result.warnings)]:
         parts.append(f"<p>{'<br>'.join(map(html.escape, block.caption.splitlines()))}</p>")
