@@ -97,6 +97,8 @@ class Outlook:
             return True
         if port in _SIDE_PORTS and (node in self.reachable or node in self.ticking):
             return True
+        if port == "incomplete" and is_built_in(node.process) and node.level("in_system"):
+            return True  # A part that is lost on its way, anywhere, sends the whole on.
         return node in self.movable and (node in self.reachable or node in self.waiting)
 
     def _answer(self, yes: bool, cause: Any) -> bool:
@@ -222,7 +224,11 @@ def check_standstill(world: World, blueprint: Blueprint, warn: Callable[[str], o
                 "none can ever move. Give one of them more, or break the cycle."
             )
             error.time = time
-            if not outlook.custom_alive:  # else a process of the user's may yet break it
+            # A process of the user's may yet break the cycle. And when no more customers come, a
+            # Batch that is left unfilled is an ordinary end, with figures worth having.
+            ran_out = world.draining or world.kernel.open_ended
+            unfilled = ran_out and any(map(_gathers, shown))
+            if not (outlook.custom_alive or unfilled):
                 raise error
             warn(str(error))
             return
@@ -234,6 +240,12 @@ def check_standstill(world: World, blueprint: Blueprint, warn: Callable[[str], o
                 f"from t={format_time(outlook.since(node))}, those who waited at {node.name} could "
                 f"never go on, because of {what}"
             )
+
+
+def _gathers(node: Any) -> bool:
+    from actorsim.nodes.batch import Batch  # not loaded for a model without a standstill
+
+    return isinstance(node.process, Batch)
 
 
 def _cycle_through(start: Any, causes: dict[Any, list[Any]], bottlenecks: set[Any]) -> list[Any]:

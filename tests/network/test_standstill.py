@@ -49,6 +49,27 @@ def test_holders_of_a_whole_pool_who_wait_at_a_batch():
     assert deadlock(door=DOOR, **trays(2)) == "t=3: deadlock: first -> tray -> oven -> first"
 
 
+def test_a_run_that_ends_with_such_holders_at_a_batch_gives_its_figures_and_a_warning():
+    done = Outcome(network(door=Generator(times=[0, 1, 2], to="first"), **trays(2)))
+    assert (done["first.inside"], done["oven.inside"]) == (1, 2)
+    assert done.sim.warnings[0].startswith("t=2: deadlock: first -> tray -> oven -> first")
+
+
+def test_a_part_that_may_yet_be_lost_keeps_what_is_behind_incomplete_alive():
+    net = network(
+        door=Generator(times=[0], to="fork"),
+        fork=Fork(to=["join", "away"]),
+        away=Delay(delay=50),
+        join=Join(incomplete="put"),
+        put=Put(stock="shelf"),
+        buyers=Generator(times=[1], to="take"),
+        take=Take(stock="shelf"),
+        shelf=Stock(),
+    )
+    assert Outcome(net, until=10).sim.warnings == []
+    assert Outcome(net, until=60)["take.wait.mean"] == 49
+
+
 def test_it_is_found_behind_the_limit_on_customers():
     sim = Simulation(network(door=DOOR, **trays(2)), limits=Limits(customers=50))
     with pytest.raises(DeadlockError, match="t=3: deadlock"):
