@@ -93,6 +93,10 @@ class BuiltIn(Process):
         """Say what would end this node's activity, if nothing does."""
         return None
 
+    def _makes_no_one(self) -> bool:
+        """Tell whether this is a source whose settings let it make no customer."""
+        return False
+
     def _reported(self) -> frozenset[str]:
         """Name the metrics that a node with these settings reports."""
         return _metric_names(shipped_base(type(self)), self._unused())

@@ -164,13 +164,20 @@ class Generator(BuiltIn):
         if self.times is not None:
             self._fill({"times": tuple(sorted(self.times))})
 
+    def _makes_no_one(self) -> bool:
+        return (
+            is_never(self.interarrival)
+            or self.opens == math.inf
+            or self.limit == 0
+            or (self.times is not None and len(self.times) == 0)
+            or (self.rates is not None and not any(row[1] for row in self.rates))
+        )
+
     def _endless(self) -> str | None:
         ends = (
             self.times is not None
             or self.replay is not None
-            or is_never(self.interarrival)
-            or self.opens == math.inf
-            or (self.rates is not None and not any(row[1] for row in self.rates))
+            or self._makes_no_one()
             or min(self.limit, self.closes) < math.inf
             or any(map(_runs_out, [self.interarrival, self.batch, self.kind, self.priority]))
             or (self.rates is not None and self.cycle is None and self.rates[-1][1] == 0)

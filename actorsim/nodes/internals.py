@@ -56,6 +56,11 @@ def exits(process: Process) -> Sequence[str | None]:
     return process._exits() if isinstance(process, BuiltIn) else [None]
 
 
+def makes_no_one(process: Process) -> bool:
+    """Tell whether it is a source whose settings let it make no customer."""
+    return isinstance(process, BuiltIn) and process._makes_no_one()
+
+
 def why_endless(process: Process) -> str | None:
     """Say what keeps it active for ever, if anything does."""
     return process._endless() if isinstance(process, BuiltIn) else None

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 from small_models import bank, network, station
 
-from actorsim import Generator, Queue, lognormal
+from actorsim import Generator, Queue, exponential, lognormal
 
 
 def warned(result, words):
@@ -65,6 +65,19 @@ def test_an_average_day_names_its_pooled_twin_without_a_warning():
     result, pooled = bank().run(**settings), bank().run(**settings, pooled=True)
     assert f"clerks.wait.p95 is {pooled['clerks.wait.p95'].mean:.2f}" in str(result)
     assert result.warnings == []
+
+
+def test_no_one_arrives_for_certain_behind_a_generator_with_the_rate_0():
+    def result(rate):
+        return network(
+            shut=Generator(interarrival=exponential(rate=rate), to="empty"),
+            empty=Queue(service=1, capacity=2),
+            door=Generator(interarrival=exponential(rate=1)),
+        ).run(until=10, replications=20)
+
+    for name in ("shut.generated", "empty.arrived", "empty.served", "empty.rejected"):
+        assert result(0)[name].high == 0
+    assert result(1e-12)["empty.arrived"].high > 0
 
 
 def test_a_loss_that_never_happened_has_an_upper_bound_unless_it_cannot_happen():

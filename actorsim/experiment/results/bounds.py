@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from actorsim.experiment.results.columns import Array
 from actorsim.model.about import Metric
+from actorsim.nodes.metrics import BREAKDOWNS
 from actorsim.stats.intervals import Bounds
 from actorsim.stats.questions import Name
 
@@ -38,6 +39,8 @@ def bounds_of(metrics: "Metrics", name: str, column: Array) -> Bounds:
 def _event(metrics: "Metrics", name: Name, metric: Metric | None) -> float:
     """Return about how far one rare event would move a replication's value."""
     node = metrics.shape.split(name.subject)[0]
+    if node in metrics.shape.deserted and (metric is None or metric.name != BREAKDOWNS.name):
+        return 0.0  # Servers break with no customers too.
     if name.limit is not None:
         return _per(_burst(metrics, node), metrics.average(name.weight))
     if metric is None:

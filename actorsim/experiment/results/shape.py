@@ -2,17 +2,17 @@
 
 import math
 import re
-from collections.abc import Container, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections import defaultdict
+from collections.abc import Collection, Container, Mapping, Sequence
+from typing import Any
 
 import attrs
 
 from actorsim.model.about import About, Metric, about
-from actorsim.nodes.internals import FIRST_TYPES
+from actorsim.model.declarations import is_shipped
+from actorsim.network.blueprint import Blueprint, reached
+from actorsim.nodes.internals import FIRST_TYPES, makes_no_one
 from actorsim.stats.questions import QUEUE_TIME, SERVICE_LEVEL
-
-if TYPE_CHECKING:
-    from actorsim.network import Blueprint
 
 _NOTHING_SAID = About()
 _ON_REQUEST = {
@@ -41,14 +41,18 @@ class Shape:
     abouts: Mapping[str, About] = attrs.Factory(dict)
     possible: Mapping[str, Sequence[str]] = attrs.Factory(dict)
     """Of each node's metrics that depend on a setting, those that its settings allow."""
+    deserted: Collection[str] = ()
+    """The nodes that make no customers and that none can reach."""
 
     @classmethod
-    def of(cls, blueprint: "Blueprint") -> "Shape":
+    def of(cls, blueprint: Blueprint) -> "Shape":
         """Take the shape of a blueprint."""
         nodes = {name: type(template).__name__ for name, template in blueprint.nodes.items()}
         abouts = {name: about(type(template)) for name, template in blueprint.nodes.items()}
         possible = {name: _possible(each, abouts[name]) for name, each in blueprint.nodes.items()}
-        return cls(nodes, blueprint.edges, blueprint.groups, abouts, possible)
+        return cls(
+            nodes, blueprint.edges, blueprint.groups, abouts, possible, _deserted(blueprint, abouts)
+        )
 
     def about(self, node: str) -> About:
         """Return what a node's type says of itself."""
@@ -99,6 +103,17 @@ def _possible(template: object, said: About) -> list[str]:
         and any(map(is_set, metric.only_with))
         and not any(map(holds, metric.never_with))
     ]
+
+
+def _deserted(blueprint: Blueprint, abouts: Mapping[str, About]) -> frozenset[str]:
+    silent = frozenset(name for name, each in blueprint.nodes.items() if makes_no_one(each))
+    if not silent or not all(is_shipped(type(each)) for each in blueprint.nodes.values()):
+        return frozenset()  # A user's code can send a customer anywhere, or wake a Generator.
+    after = defaultdict(list)
+    for sender, _, receiver in blueprint.edges:
+        after[sender].append(receiver)
+    sources = [name for name in abouts if abouts[name].role == "source" and name not in silent]
+    return frozenset(reached(silent, after)).difference(reached(sources, after))
 
 
 def read_abouts(tables: Sequence[Mapping[str, Any]]) -> dict[str, About]:

@@ -47,6 +47,7 @@ def _plain_point(point: Point, common: Settings) -> dict[str, Any]:
         "groups": plain(point.shape.groups),
         "about": point.shape.plain_abouts(),
         "possible": point.shape.possible,
+        "deserted": sorted(point.shape.deserted),
         "pilot": pilot
         and {
             "runs": pilot.runs,
@@ -104,7 +105,14 @@ def _point(table: dict[str, Any], summary: dict[str, Any], chunks: list[Chunk]) 
         parameters=table["parameters"],
         swept=table["swept"],
         settings=settings,
-        shape=Shape(nodes, edges, table["groups"], abouts, table.get("possible", {})),
+        shape=Shape(
+            nodes,
+            edges,
+            table["groups"],
+            abouts,
+            table.get("possible", {}),
+            set(table.get("deserted", ())),
+        ),
         enquiry=Enquiry.read(settings, table["parameters"], summary["time_unit"], len(nodes)),
         pilot=pilot and Pilot(**{**pilot, "course": course_from(pilot["course"])}),
         chunk=chunk,
