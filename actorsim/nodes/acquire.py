@@ -241,6 +241,17 @@ class AcquireNode(Node):
         self.close_visit(visit, "reneged")
         self.pass_on(self.reneged, visit.customer)
 
+    def wind_up(self) -> None:
+        if self.pool is not None:
+            visits: list[Visit] = self.waiting()
+            for visit in visits:
+                self.pool.withdraw(visit)
+        elif self.needs is not None:
+            pools: list[SharedResource] = self.needs.pools
+            for pool in pools:
+                pool.remove_claimant(self.needs, self.line.size)
+        super().wind_up()
+
     def crowd(self) -> int:
         return self.expected + self.line.size
 

@@ -1,7 +1,7 @@
 """Put: each customer adds an amount to a Stock."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, cast, final
+from typing import final
 
 import attrs
 
@@ -14,11 +14,8 @@ from actorsim.native import compiled
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
-from actorsim.nodes.stock import StockNode, check_stock
-from actorsim.parts.draws import Draws
-from actorsim.parts.host import Host
-from actorsim.parts.node import Node
-from actorsim.parts.visit import Visit
+from actorsim.nodes.stock import check_stock
+from actorsim.nodes.stock_line import StockLine
 
 
 @shipped
@@ -49,26 +46,8 @@ class Put(Receiver):
 @runs(Put)
 @compiled
 @final
-class PutNode(Host):
-    stock: StockNode
-    amount: Draws
-    to: Node | None
-
-    def connect(self) -> None:
-        settings: Put = self.settings()
-        self.stock = cast("Any", self.find(settings.stock))
-        self.amount = Draws(self, "amount", settings.amount)
-        self.to = self.port(settings.to)
-
+class PutNode(StockLine):
     @on("customer")
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
         self.stock.put_when_room(self.enqueue_claim(customer, self.amount.duration(customer)))
-
-    def granted(self, visit: Visit) -> None:
-        self.let_through(self.dequeue())
-        self.hand_over(self.to, visit.customer)
-        self.changed()
-
-    def can_move(self, outlook: Any) -> bool:
-        return self.line.size == 0 or bool(outlook.changes(self.stock))

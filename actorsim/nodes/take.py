@@ -1,7 +1,7 @@
 """Take: each customer takes an amount from a Stock."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, cast, final
+from typing import Literal, final
 
 import attrs
 
@@ -15,11 +15,8 @@ from actorsim.native import compiled
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
-from actorsim.nodes.stock import StockNode, check_stock
-from actorsim.parts.draws import Draws
-from actorsim.parts.host import Host
-from actorsim.parts.node import Node
-from actorsim.parts.visit import Visit
+from actorsim.nodes.stock import check_stock
+from actorsim.nodes.stock_line import StockLine
 from actorsim.stats.ledger import Total
 
 
@@ -67,21 +64,16 @@ class Take(Receiver):
 @runs(Take)
 @compiled
 @final
-class TakeNode(Host):
-    stock: StockNode
-    amount: Draws
+class TakeNode(StockLine):
     waits: bool
     partly: bool
     short: Total
-    to: Node | None
 
     def connect(self) -> None:
+        super().connect()
         settings: Take = self.settings()
-        self.stock = cast("Any", self.find(settings.stock))
-        self.amount = Draws(self, "amount", settings.amount)
         self.waits = settings.when_short == "wait"
         self.partly = settings.when_short == "partial"
-        self.to = self.port(settings.to)
         self.rejected = self.port(settings.rejected)
         if not self.waits:
             self.short = self.ledger.total("short")
@@ -100,11 +92,3 @@ class TakeNode(Host):
         else:
             self.let_through(self.let_in(customer))
             self.hand_over(self.to, customer)
-
-    def granted(self, visit: Visit) -> None:
-        self.let_through(self.dequeue())
-        self.hand_over(self.to, visit.customer)
-        self.changed()
-
-    def can_move(self, outlook: Any) -> bool:
-        return self.line.size == 0 or bool(outlook.changes(self.stock))

@@ -113,6 +113,16 @@ class Breakdowns:
             self.repairer.add_claim(claim)
             self.node.give_back(claim)
 
+    def abandon_repairs(self) -> None:
+        """Let the repairer go for good."""
+        claims: list[Visit] = list(self.repairs.values())
+        self.repairs = {}
+        for claim in claims:
+            if claim.holdings is not None:
+                self.node.give_back(claim)
+            elif self.repairer is not None and claim.remaining < math.inf:
+                self.repairer.withdraw(claim)
+
     def hopeless(self, outlook: Any) -> int:
         """Count the units that wait for a repairer who will never come."""
         if self.repairer is None or not self.repairs or self.repairer.can_supply(1, outlook):

@@ -56,6 +56,11 @@ class SharedResource(Node):
         self.claimants.append(needs)
         self.blocking = self.blocking or needs.node.may_block
 
+    def remove_claimant(self, needs: Needs, waiting: int) -> None:
+        """Forget the line of a node that retires, and those who wait in it."""
+        self.claimants = [each for each in self.claimants if each is not needs]
+        self.count_waiting(-waiting)
+
     def add_claim(self, claim: Visit) -> None:
         """Put a claim in this resource's own line."""
         if claim.ticket == 0 or claim.customer is not None:  # an interrupted repair keeps its rank
