@@ -55,12 +55,14 @@ def fields_of(cls: type) -> tuple[Field, ...]:
 
 def field_values(template: Any) -> tuple[Any, ...]:
     """Return the values of a template's parameters, in the order of `fields_of`."""
-    return _layout(type(template))[1](template)
+    cls: type = type(template)
+    return _layout(cls)[1](template)
 
 
 def changed_fields(template: Any) -> abc.Iterator[Field]:
     """Yield the parameters that are not at their default, at little cost for those that are."""
-    fields, read, defaults = _layout(type(template))
+    cls: type = type(template)
+    fields, read, defaults = _layout(cls)
     return compress(fields, map(is_not, read(template), defaults))
 
 

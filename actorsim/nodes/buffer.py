@@ -46,15 +46,8 @@ class Buffer(Receiver):
 
     __about__ = About(
         metrics=[
-            metrics.ARRIVED,
-            metrics.SERVED,
-            metrics.REJECTED,
-            metrics.BALKED,
-            metrics.RENEGED,
-            metrics.INSIDE,
-            metrics.LOSS,
-            metrics.ABANDONMENT,
-            metrics.THROUGHPUT,
+            *metrics.OUTCOMES,
+            *metrics.BALANCE,
             metrics.WAIT,
             metrics.RENEGED_WAIT,
             metrics.QUEUE_LENGTH,

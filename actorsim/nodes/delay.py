@@ -30,14 +30,7 @@ class Delay(Receiver):
     """Where the customers go."""
 
     __about__ = About(
-        metrics=[
-            metrics.ARRIVED,
-            metrics.SERVED,
-            metrics.INSIDE,
-            metrics.THROUGHPUT,
-            metrics.SOJOURN,
-            metrics.IN_SYSTEM,
-        ],
+        metrics=[*metrics.PASSAGE, metrics.SOJOURN, metrics.IN_SYSTEM],
         levels=["in_system", "blocked"],
         arrivals="arrived",
         flows={"to": "served"},

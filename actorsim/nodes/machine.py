@@ -61,10 +61,7 @@ class Machine(Receiver):
 
     __about__ = About(
         metrics=[
-            metrics.ARRIVED,
-            metrics.SERVED,
-            metrics.INSIDE,
-            metrics.THROUGHPUT,
+            *metrics.PASSAGE,
             metrics.UTILISATION,
             attrs.evolve(
                 metrics.WAIT, meaning="Time for which a job was interrupted, or waited for a Pool"
@@ -73,10 +70,7 @@ class Machine(Receiver):
             metrics.BLOCKED,
             metrics.IN_SYSTEM,
             metrics.BUSY_PERIOD,
-            metrics.BREAKDOWNS,
-            metrics.DOWN,
-            metrics.SETUPS,
-            metrics.SETUP,
+            *metrics.UPKEEP,
         ],
         levels=["in_system", "in_service", "blocked"],
         arrivals="arrived",

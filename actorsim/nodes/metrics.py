@@ -133,5 +133,12 @@ DOWN = Metric("down", "level", "Servers that are broken", better="less", plot="n
 SETUPS = Metric("setups", "count", "Changes of a server to another kind", better="less")
 SETUP = Metric("setup", "tally", "The time of one setup", unit="time", plot="never")
 
-OF_A_LINE = (ARRIVED, SERVED, INSIDE, THROUGHPUT, WAIT, QUEUE_LENGTH, IN_SYSTEM)
+PASSAGE = (ARRIVED, SERVED, INSIDE, THROUGHPUT)
+"""The flow through a node that loses no one."""
+OUTCOMES = (ARRIVED, SERVED, REJECTED, BALKED, RENEGED)
+BALANCE = (INSIDE, LOSS, ABANDONMENT, THROUGHPUT)
+"""With OUTCOMES, the flow through a node that may lose customers."""
+UPKEEP = (BREAKDOWNS, DOWN, SETUPS, SETUP)
+"""What keeps servers from their work."""
+OF_A_LINE = (*PASSAGE, WAIT, QUEUE_LENGTH, IN_SYSTEM)
 """What a node reports at which customers only wait."""

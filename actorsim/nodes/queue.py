@@ -57,7 +57,7 @@ class Queue(Receiver):
     """The time of one service, or a table of them by kind. Required."""
     servers: Room = Default(1)
     """How many customers can be served at once. With `needs`, inf unless it is given."""
-    capacity: Size = math.inf
+    capacity: Room = math.inf
     """The most customers in the node: waiting, in service or blocked."""
     waiting_room: Room = math.inf
     """The most customers waiting. Give this or `capacity`."""
@@ -108,17 +108,10 @@ class Queue(Receiver):
 
     __about__ = About(
         metrics=[
-            metrics.ARRIVED,
-            metrics.SERVED,
-            metrics.REJECTED,
-            metrics.BALKED,
-            metrics.RENEGED,
+            *metrics.OUTCOMES,
             Metric("preempted", "count", "Customers ejected", better="less", show_kinds=False),
             Metric("moved", "count", "Customers who switched lines", show_kinds=False),
-            metrics.INSIDE,
-            metrics.LOSS,
-            metrics.ABANDONMENT,
-            metrics.THROUGHPUT,
+            *metrics.BALANCE,
             metrics.UTILISATION,
             metrics.WAIT,
             metrics.RENEGED_WAIT,
@@ -128,10 +121,7 @@ class Queue(Receiver):
             metrics.IN_SYSTEM,
             metrics.BUSY_PERIOD,
             metrics.HELD_BACK,
-            metrics.BREAKDOWNS,
-            metrics.DOWN,
-            metrics.SETUPS,
-            metrics.SETUP,
+            *metrics.UPKEEP,
         ],
         levels=["in_system", "queue_length", "in_service", "blocked"],
         arrivals="arrived",

@@ -140,3 +140,11 @@ def test_of_two_who_reach_an_idle_server_together_the_first_delivered_is_served(
         return Outcome(net).left()
 
     assert (left(), left("gate"), left(preempt="resume")) == ([5, 10], [10, 5], [10, 5])
+
+
+def test_a_loss_system_with_no_lines_rejects_everyone():
+    result = network(
+        door=Generator(interarrival=exponential(rate=1), to="lines"),
+        lines=Queue(service=exponential(mean=1), servers=0, capacity=0),
+    ).run(until=50, warmup=5, replications=2)
+    assert (result["lines.loss"].mean, result["lines.in_system.max"].mean) == (1, 0)
