@@ -18,6 +18,7 @@ _CALL = re.compile(r"\s*\w+\s*\(.*\)\s*", re.DOTALL)
 _CHOICE = re.compile(r"\bif\b.*\belse\b", re.DOTALL)
 _CHOICE_OF_WORDS = re.compile(rf"[\s(]*(?:{_QUOTED.pattern}|customer\.\w+)\s*if\b")
 _OPERATOR = re.compile(r"[*+/%<>(]|[=!]=|\s-\s")
+_CODE_WORD = re.compile(r"[\w/%]+")  # such as "now/2" or "a/b"
 _TWO_WORDS = re.compile(r"(?<![\w.])(?!(?:and|or|not|in|if|else)\b)[^\W\d]\w*+\s+customer\.")
 
 
@@ -106,8 +107,8 @@ def attribute_of(name: str, text: str, evaluate: Evaluate, mentions: Mentions) -
     if not isinstance(value, Distribution):
         return text
     # Only the trace and the records show an attribute that nothing copies and no code sees.
-    unseen = name not in mentions.copied and not mentions.has_code
-    if about_customer or (_is_formula(text) and unseen):
+    formula = _is_formula(text) and not _CODE_WORD.fullmatch(text) and not mentions.has_code
+    if (about_customer or formula) and name not in mentions.copied:
         return value
     if _is_formula(text) or _READS_CUSTOMER.search(text) or _is_level(value):
         _warn_of_text(text)
