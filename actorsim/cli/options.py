@@ -34,9 +34,11 @@ def scenario_options(function: Callable[..., None]) -> Callable[..., None]:
     def with_scenario(
         *args: Any, path: str, assignments: Iterable[str], no_imports: bool, **options: Any
     ) -> None:
+        from actorsim.experiment.plan import used_by_figures
         from actorsim.scenario import load
 
-        scenario = load(path, read_assignments(assignments), allow_imports=not no_imports)
+        with used_by_figures(options.get("settings", {})):
+            scenario = load(path, read_assignments(assignments), allow_imports=not no_imports)
         function(*args, scenario=scenario, **options)
 
     return with_scenario

@@ -2,7 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -155,12 +157,27 @@ def read_settings(scenario: "Scenario | None", given: Mapping[str, Any]) -> Sett
 
 def _with_units(key: str, value: Any, scenario: "Scenario") -> Any:
     """Read a setting such as --until "8 h" as the [run] table would."""
-    if key not in NUMERIC_SETTINGS or not isinstance(value, str) or not re.search(r"\d", value):
+    if key not in NUMERIC_SETTINGS or not isinstance(value, str) or value == "auto":
+        return value
+    if not (re.search(r"\d", value) or set(re.findall(r"\w+", value)) & set(scenario.parameters)):
         return value
     try:
         return number_of(value, scenario.time_unit, scenario.parameters)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
+
+
+@contextmanager
+def used_by_figures(given: Mapping[str, Any]) -> Iterator[None]:
+    """Keep a scenario from calling a parameter unused that a figure names, as in within[limit]."""
+    asked = [given[key] for key in ("metrics", "precision", "measures") if given.get(key)]
+    if not asked:
+        yield
+        return
+    names = "|".join(set(re.findall(r"\w+", str(asked))))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", f".*: nothing uses the parameter ({names}),")
+        yield
 
 
 def _complaint(table: Mapping[str, Any]) -> str:
@@ -224,7 +241,8 @@ def make_design(
     parameters: dict[str, Any] = {}
     network: object
     if (scenario := scenario_of(model)) is not None:
-        varied = scenario.with_values(swept) if swept else scenario
+        with used_by_figures(given):
+            varied = scenario.with_values(swept) if swept else scenario
         if varied.settings != scenario.settings:  # Its expressions may use a swept parameter.
             settings = read_settings(varied, {**given, "sweep": settings.sweep})
         parameters = {**varied.overrides, **swept, **varied.parameters}

@@ -148,7 +148,8 @@ def _build(written: Document, origin: _Origin, overrides: dict[str, Any]) -> Sce
                 template, count = reader.read({**table, **times.get(name, {})})
             network.add(name, template, count=count)
         network.blueprint(limits=limits)
-    for text in _texts([document.measures, document.optimise]):
+    figures = [settings.get("metrics"), settings.get("precision")]
+    for text in _texts([document.measures, document.optimise, *figures]):
         parameters.used.update(map(name_key, re.findall(r"\w+", text)))
     shown = {name: parameters.shown(name) for name in document.parameters}
     for name in overrides:

@@ -225,6 +225,7 @@ def test_times_work_in_parameters_rows_and_run_settings(write):
         "in",
         "door.queue_length",
         "now-1",
+        "now/2",
         "ask customer.service (today)",
         "don't ask if a else b",
     ],
@@ -312,6 +313,12 @@ def test_an_attribute_is_what_its_reader_takes_it_for(write, attributes, service
     assert visit.finished - visit.started == time
 
 
+@pytest.mark.filterwarnings("ignore:.* is taken as text")
+def test_a_formula_that_is_copied_to_a_kind_is_text(write):
+    labels = """attributes.x = "customer.size * 2", kind = "attribute('x')" """
+    assert labelled(write, labels).customer.kind == "customer.size * 2"
+
+
 def test_parameters_that_look_like_times_still_name_columns_and_read_as_text(write):
     write("24h\n7\n", "log.csv")
     text = LABELS.format(labels="priority = 1", service="choice(column('log.csv', name))")
@@ -347,3 +354,15 @@ def test_times_on_the_command_line_may_have_units(write):
     shown = CliRunner().invoke(run, [str(write(text)), *options]).output
     assert set(re.findall(r"customer (\d)", shown)) == {"2"}
     assert "until 180" in shown
+
+
+@pytest.mark.filterwarnings("error")
+def test_options_may_name_a_parameter_that_no_node_uses(write):
+    top = 'time_unit = "min"\nparameters = { day = "8 h", target = "30 s" }'
+    path = write(MODEL.format(top=top, service="1").replace("[0]", "[0, 0]"))
+    within = "clerks.wait.within[target]"
+    result = load(path).run(until="day", metrics=within, sweep={"target": ["30 s", "1 min"]})
+    assert result.settings.until == 480
+    assert [point[within].mean for point in result.points] == [0.5, 1]
+    shown = CliRunner().invoke(run, [str(path), "--set", "target=1 min", "--metric", within])
+    assert re.search(r"within\[target\] +1\n", shown.output)
