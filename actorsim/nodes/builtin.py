@@ -150,6 +150,8 @@ def check_calendar(template: Any, key: str) -> None:
 
 def _from_midnight(key: str, rows: Sequence[Sequence[float]], cycle: float) -> Any:
     """Turn rows that go once round the cycle, as a rota's do, so that the earliest is first."""
+    if rows[0][0] == 0 == rows[-1][1] and 0 < cycle <= rows[-1][0] <= cycle * (1 + 1e-6):
+        rows = rows[:-1]  # It only says that the day ends, and the next begins at once.
     times = [row[0] for row in rows]
     if max(times) > cycle or (cycle in times and (0 in times or cycle == 0)):
         raise InputError(f"cycle: must be above the last time in {key}, {max(times):g}")

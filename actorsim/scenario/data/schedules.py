@@ -258,7 +258,8 @@ def _steps(
                 changes[b] = changes.get(b, Fraction()) - Fraction(repr(value))
     times = sorted(time for time in changes if not cycle or time < round(cycle, 9))
     totals = itertools.accumulate(changes[time] for time in times)
-    return [(time, float(total)) for time, total in zip(times, totals, strict=True)]
+    rows = [(time, float(total)) for time, total in zip(times, totals, strict=True)]
+    return [*rows, (cycle, 0.0)] if cycle and rows[-1][1] else rows  # for a table that runs once
 
 
 def _warn_of_open_end(

@@ -27,10 +27,10 @@ def read(write):
         (
             "6AM-7AM,3|11-12PM,4|11PM-12AM,5",
             {},
-            [[0, 0], [6, 3], [7, 0], [11, 4], [12, 0], [23, 5]],
+            [[0, 0], [6, 3], [7, 0], [11, 4], [12, 0], [23, 5], [24, 0]],
         ),
         ("12:00-1:00AM,2", {}, [[0, 2], [1, 0]]),
-        ("22:00-06:00,1|06:00-22:00,4", {}, [[0, 1], [6, 4], [22, 1]]),
+        ("22:00-06:00,1|06:00-22:00,4", {}, [[0, 1], [6, 4], [22, 1], [24, 0]]),
         ("8-16,3|12-20,2", {}, [[0, 0], [8, 3], [12, 5], [16, 2], [20, 0]]),
         ("Mon 08:00,1|Tue 08:00,2", {}, [[8, 1], [32, 2]]),
         ("08:00,3|09:00,5", {"every": "1 h"}, [[0, 0], [8, 3], [9, 5], [10, 0]]),
@@ -57,7 +57,7 @@ def test_periods_become_rows(read, rows, options, expected):
 def test_seven_columns_are_a_week_whose_last_night_ends_on_monday(read, names):
     rows = read("22:00-06:00,1,2,3,4,5,6,7", names, ",".join(["period", *DAYS]))
     assert rows[:5] == [[0, 7], [6, 0], [22, 1], [30, 0], [46, 2]]
-    assert rows[-1] == [6 * 24 + 22, 7]
+    assert rows[-2:] == [[6 * 24 + 22, 7], [7 * 24, 0]]
 
 
 def test_last_period_without_an_end_gets_a_warning(read):
@@ -100,3 +100,17 @@ cycle = 1440
     result = load(path).run(until=2880, replications=2)
     assert result["door.generated"].mean == pytest.approx(3600, abs=4 * 1800**0.5)
     assert result["desk.utilisation"].mean == pytest.approx(0.5, rel=0.05)
+
+
+@pytest.mark.parametrize(("cycle", "hours_open"), [("", 2), ("cycle = 24", 6)])
+def test_a_period_that_ends_at_midnight_ends_there(write, cycle, hours_open):
+    write("period,calls\n10PM-12AM,1000\n", "day.csv")
+    path = write(f"""time_unit = "hours"
+[nodes.door]
+type = "Generator"
+rates = "schedule('day.csv', 'calls', time='period')"
+{cycle}
+""")
+    expected = 1000 * hours_open
+    made = load(path).run(until=72)["door.generated"].mean
+    assert made == pytest.approx(expected, abs=4 * expected**0.5)
