@@ -8,6 +8,7 @@ from actorsim.errors import InputError
 from actorsim.model.about import about
 from actorsim.model.declarations import Evaluate
 from actorsim.model.distributions import Distribution
+from actorsim.model.expressions.syntax import parse
 from actorsim.scenario.messages import quoted, warn
 
 _QUOTED = re.compile(r"""'[^'\n]*'|"[^"\n]*\"""")
@@ -16,8 +17,10 @@ _READS_ATTRIBUTE = re.compile(r"""(?i:attribute)\s*\([^'"()]*['"]([^'"]*)""")
 _COPY = re.compile(rf"""\s*{_READS_ATTRIBUTE.pattern}['"]\s*\)\s*""")
 _CALL = re.compile(r"\s*\w+\s*\(.*\)\s*", re.DOTALL)
 _CHOICE = re.compile(r"\bif\b.*\belse\b", re.DOTALL)
-_CHOICE_OF_WORDS = re.compile(rf"[\s(]*(?:{_QUOTED.pattern}|customer\.\w+)\s*if\b")
+_WORD_THEN_IF = re.compile(rf"[\s(]*(?:{_QUOTED.pattern})\s*if\b")
 _OPERATOR = re.compile(r"[*+/%<>(]|[=!]=|\s-\s")
+_TIME_BEFORE = re.compile(r"(?:[<>]=?|[-+*/%])\s*$")
+_TIME_AFTER = re.compile(r"\s*[-+*/%<>]")
 _CODE_WORD = re.compile(r"[\w/%]+")  # such as "now/2" or "a/b"
 _TWO_WORDS = re.compile(r"(?<![\w.])(?!(?:and|or|not|in|if|else)\b)[^\W\d]\w*+\s+customer\.")
 
@@ -69,7 +72,11 @@ class Mentions:
         if not self.has_code:  # A user's type may well draw text.
             names += _READS_ATTRIBUTE.findall(text)
         if names:
-            self.in_quotes.update(each[1:-1] for each in _QUOTED.findall(text))
+            for match in _QUOTED.finditer(text):
+                start, end = match.span()
+                before, after = text[max(start - 9, 0) : start], text[end : end + 9]
+                if not (_TIME_BEFORE.search(before) or _TIME_AFTER.match(after)):  # >= '08:00'
+                    self.in_quotes.add(match[0][1:-1])
         for name in names:
             self.read.add(name)
             self._due += self._unsure.pop(name, ())
@@ -120,7 +127,15 @@ def _is_node(table: Mapping[Any, Any]) -> bool:
 
 
 def _chooses_word(text: str) -> bool:
-    return bool(_CHOICE_OF_WORDS.match(text) and _CHOICE.search(text))
+    if not _CHOICE.search(text):
+        return False
+    if _WORD_THEN_IF.match(text):
+        return True
+    try:
+        parse(text)
+    except InputError:
+        return False
+    return any(each.search(text) for each in (_OPERATOR, _QUOTED, _READS_CUSTOMER))
 
 
 def _is_formula(text: str) -> bool:

@@ -303,6 +303,7 @@ def test_a_formula_or_a_marked_expression_is_worked_out_though_nothing_reads_it(
         ('y = "2 * base", x = "customer.y"', "customer.x", 4),
         ("""y = "now", x = "attribute('y')" """, "customer.x", 5),
         ('x = "now"', "7 if customer.x == 'now' else 1", 7),
+        ('x = "08:00"', "customer.x if customer.x >= '08:00' else 1", 480),
         ('x = "1-2"', "7 if customer.x in ['1-2'] else 1", 7),
         ('x = "base > 3"', "1 if customer.x else 7", 7),
         ("""x = "'big' if base > 1 else 'small'" """, "7 if customer.x == 'big' else 1", 7),
@@ -315,8 +316,20 @@ def test_an_attribute_is_what_its_reader_takes_it_for(write, attributes, service
 
 @pytest.mark.filterwarnings("ignore:.* is taken as text")
 def test_a_formula_that_is_copied_to_a_kind_is_text(write):
-    labels = """attributes.x = "customer.size * 2", kind = "attribute('x')" """
-    assert labelled(write, labels).customer.kind == "customer.size * 2"
+    text = LABELS.format(labels="""kind = "attribute('x')" """, service=1)
+    scenario = load(write(text), {"door.attributes.x": "customer.size * 2"})
+    assert Outcome(scenario.network).visits()[0].customer.kind == "customer.size * 2"
+
+
+def test_a_kind_may_choose_between_calls(write):
+    labels = """kind = "choice(['big']) if customer.size > 2 else 'small'" """
+    assert labelled(write, labels).customer.kind == "big"
+
+
+@pytest.mark.parametrize("word", ["urgent", "now", "2 days"])
+def test_a_kind_is_compared_with_a_parameter_that_is_a_word(write, word):
+    text = LABELS.format(labels=f'kind = "{word}"', service="7 if customer.kind == base else 1")
+    assert load(write(text), {"base": word}).run()["q.sojourn.mean"].mean == 7
 
 
 def test_parameters_that_look_like_times_still_name_columns_and_read_as_text(write):

@@ -178,9 +178,8 @@ class Evaluator:
                 both = self._value(body, depth), self._value(other, depth)
                 return _about(node, operations.either, holds, both)
             case ast.Compare(left=left, ops=signs, comparators=others):
-                sides = [self._value(each, depth) for each in (left, *others)]
-                if any(sort_of(side) == "number" for side in sides):
-                    sides = self._as_time(sides)
+                ordered = any(isinstance(x, ast.Lt | ast.LtE | ast.Gt | ast.GtE) for x in signs)
+                sides = self._sides([left, *others], ordered, depth)
                 if len(signs) == 1 and isinstance(signs[0], ast.In | ast.NotIn):
                     found = _about(node, operations.member, *sides)
                     negated = isinstance(signs[0], ast.NotIn)
@@ -189,6 +188,29 @@ class Evaluator:
                     chain = [_COMPARISONS[type(sign)] for sign in signs]
                     return _about(node, operations.compare, chain, sides)
         raise _not_allowed(node)
+
+    def _sides(self, nodes: list[ast.expr], ordered: bool, depth: int) -> list[Any]:
+        """Work out what is compared. A parameter that is a word is compared as text."""
+        words = [None if ordered else self._word(node) for node in nodes]
+        sides = [
+            self._value(node, depth) if word is None else word
+            for node, word in zip(nodes, words, strict=True)
+        ]
+        sorts = {sort_of(side) for side, word in zip(sides, words, strict=True) if word is None}
+        for place, word in enumerate(words):
+            if word is not None and ("text" in sorts or (word.problem and "number" not in sorts)):
+                word.used_as_text = True
+                sides[place] = str(word)
+            elif word is not None:
+                sides[place] = self._value(nodes[place], depth)
+        numbers = ordered or any(sort_of(side) == "number" for side in sides)
+        return self._as_time(sides) if numbers else sides  # type: ignore[no-any-return]
+
+    def _word(self, node: ast.expr) -> Words | None:
+        if not isinstance(node, ast.Name) or written(node.id) not in self.names.parameters:
+            return None
+        value = self.names.parameters[written(node.id)]
+        return value if isinstance(value, Words) else None
 
     def _skip(self, node: ast.expr) -> None:
         """Check the names in a part that the parameters rule out, which may well divide by 0."""
