@@ -204,7 +204,7 @@ class Evaluator:
             elif word is not None:
                 sides[place] = self._value(nodes[place], depth)
         numbers = ordered or any(sort_of(side) == "number" for side in sides)
-        return self._as_time(sides) if numbers else sides  # type: ignore[no-any-return]
+        return self._as_time(sides) if numbers else sides
 
     def _word(self, node: ast.expr) -> Words | None:
         if not isinstance(node, ast.Name) or written(node.id) not in self.names.parameters:
