@@ -3,6 +3,7 @@
 from copy import deepcopy
 
 cimport cython
+from cpython cimport array as arrays
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport PyObject
@@ -16,12 +17,14 @@ cdef extern from "Python.h":
     Py_ssize_t native_references "Py_REFCNT"(object)
     int native_set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
     PyObject* get_member "PyList_GET_ITEM"(PyObject*, Py_ssize_t)
+    Py_ssize_t count_members "PyList_GET_SIZE"(PyObject*)
 
 cdef extern from "math.h":
     double native_floor "floor"(double)
     double native_sqrt "sqrt"(double)
     double native_log "log"(double)
     double native_exp "exp"(double)
+    double native_ldexp "ldexp"(double, int)
     double native_power "pow"(double, double)
 
 cdef extern from *:
@@ -73,11 +76,53 @@ cpdef native_copy_fields(Compiled twin, Compiled original, memo):
 
 
 cdef double* native_doubles(store) except? NULL:
+    if type(store) is arrays.array:
+        return (<arrays.array>store).data.as_doubles
     cdef Py_buffer view
     PyObject_GetBuffer(store, &view, PyBUF_SIMPLE)
     cdef double* start = <double*>view.buf
     PyBuffer_Release(&view)
     return start
+
+
+cdef native_extended(arrays.array store, int64_t size):
+    cdef arrays.array longer = arrays.clone(store, size, True)
+    if len(store):
+        memcpy(longer.data.as_doubles, store.data.as_doubles, len(store) * sizeof(double))
+    return longer
+
+
+cdef inline native_recall(list memo, key):
+    cdef Py_ssize_t place = 0 if memo is None else count_members(<PyObject*>memo)
+    while place:
+        place -= 2
+        if get_member(<PyObject*>memo, place) == <PyObject*>key:
+            return <object>get_member(<PyObject*>memo, place + 1)
+    return None
+
+
+cdef list native_remember(list memo, key, value):
+    if memo is None:
+        return [key, value]
+    if len(memo) < 24:
+        memo.append(key)
+        memo.append(value)
+    else:
+        place = 2 * (<size_t><PyObject*>key // 16 % 12)
+        memo[place], memo[place + 1] = key, value
+    return memo
+
+
+cdef inline bint native_has_pair(list pairs, int64_t place, first, second) noexcept:
+    return (
+        2 * place < count_members(<PyObject*>pairs)
+        and get_member(<PyObject*>pairs, 2 * place) == <PyObject*>first
+        and get_member(<PyObject*>pairs, 2 * place + 1) == <PyObject*>second
+    )
+
+
+cdef inline int64_t native_truncate(double number) noexcept:
+    return <int64_t>number
 
 
 cdef inline int64_t native_bucket(double value) noexcept:

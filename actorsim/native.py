@@ -150,6 +150,30 @@ def doubles(store: "array[float]") -> Doubles:
     return store
 
 
+def extended(store: "array[float]", size: int) -> "array[float]":
+    """Return a copy of an array, filled up with zeros."""
+    return store + array("d", [0.0]) * (size - len(store))
+
+
+def recall(memo: list[Any] | None, key: object) -> Any:
+    """Return what was remembered for this very object, or None. It spares C a dict's lookup."""
+    return None
+
+
+def remember(memo: list[Any] | None, key: object, value: object) -> list[Any] | None:
+    """Return a memo with one more entry, which may push another out."""
+    return None
+
+
+def has_pair(pairs: list[Any], place: int, first: object, second: object) -> bool:
+    """Tell whether the pair at a place in a flat list is these very objects."""
+    return 2 * place < len(pairs) and pairs[2 * place] is first and pairs[2 * place + 1] is second
+
+
+truncate: Callable[[float], int] = int
+"""Drop the fraction of a number that is known to fit 64 bits."""
+
+
 def bucket(value: float) -> int:
     """Number a positive value's place on a scale with 64 steps to each doubling."""
     if value <= 0.0:
@@ -163,7 +187,7 @@ def floor(number: float) -> float:
     return float(math.floor(number)) if math.isfinite(number) else number
 
 
-sqrt, log = math.sqrt, math.log
+sqrt, log, ldexp = math.sqrt, math.log, math.ldexp
 
 
 def exp(number: float) -> float:

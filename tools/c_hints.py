@@ -74,8 +74,11 @@ def with_hints(code: str) -> str:
     def hinted(match: re.Match[str]) -> str:
         name, hint = match[2], ""
         ours, wrapper = _OURS.fullmatch(name), _WRAPPER.fullmatch(name)
-        if _ONCE.fullmatch(name) or (wrapper and known.get("_".join(wrapper.groups())) == "cold"):
+        wrapped = wrapper and known.get("_".join(wrapper.groups()))
+        if _ONCE.fullmatch(name) or wrapped == "cold":
             hint = "ONCE "
+        elif wrapped == "hot" and name.startswith("__pyx_pw"):
+            hint = "HOT "
         elif ours and "CYTHON_INLINE" not in match[1]:
             hint = _HINTS.get(known.get(ours[1], ""), "APART ")
         elif name.startswith(("__Pyx_", "__pyx_tp_")) and not _TINY.fullmatch(name):

@@ -2,7 +2,7 @@
 
 import ast
 
-from sources import Definition, Module, assigned_names
+from sources import Definition, Module, assigned_names, decorators
 
 _NUMBERS = {"int": "int64_t", "float": "double", "bool": "bint"}
 _CONTAINERS = ("list", "dict", "tuple", "set", "frozenset", "bytes")
@@ -131,6 +131,8 @@ class Expressions(ast.NodeTransformer):
         match node:
             case ast.Call(func=ast.Name(id="cast"), args=[kind, value]):
                 return ast.Name(f"(<{c_type(self.module, kind)}>({self.text(value)}))")
+            case ast.Call(func=ast.Name(id="isinstance"), args=[value, kind]) if self._final(kind):
+                return ast.Name(f"(type({self.text(value)}) is {self.text(kind)})")
             case ast.Call(func=ast.Attribute(value=ast.Call(func=ast.Name(id="super")), attr=name)):
                 bases = self.owner.lineage[1:] if self.owner else []
                 base = next(each.node for each in bases if name in each.methods)
@@ -144,6 +146,12 @@ class Expressions(ast.NodeTransformer):
             items, place = self.text(node.value), self.text(node.slice)
             return ast.Name(f"(<{member}>get_member(<PyObject*>{items}, {place}))")
         return self.generic_visit(node)
+
+    def _final(self, node: ast.expr) -> bool:
+        """Tell whether this names a compiled class that has no subclass."""
+        found = self.module.resolve(node)
+        is_class = isinstance(found, Definition) and isinstance(found.node, ast.ClassDef)
+        return is_class and "final" in decorators(found.node)  # type: ignore[union-attr,arg-type]
 
     def _in_unit(self, node: ast.Name | ast.Attribute) -> str | None:
         found = self.module.resolve(node)

@@ -15,7 +15,11 @@ from translation import Translation
 MAIN = "_compiled.pyx"
 SUFFIX = ".pxi"  # added to a source's name, and taken off again in the C file's tracebacks
 _FIRST = "actorsim/native.pxi"
-_LAST = "actorsim/kernel/compiled_scheduler.pxi"
+_LAST = (
+    "actorsim/kernel/compiled_scheduler.pxi",
+    "actorsim/model/distributions/shared_generator.pxi",
+    "actorsim/network/snapshot.pxi",
+)
 
 
 def unit_files() -> dict[str, str]:
@@ -30,7 +34,7 @@ def unit_files() -> dict[str, str]:
     files = {_FIRST: (ROOT / _FIRST).read_text("utf-8")}
     for module in modules:
         files[module.path + SUFFIX] = "\n".join([*Translation(module, imports, signals).lines, ""])
-    files[_LAST] = (ROOT / _LAST).read_text("utf-8")
+    files |= {name: (ROOT / name).read_text("utf-8") for name in _LAST}
     files[MAIN] = "\n".join(
         [
             *sorted(imports),

@@ -16,6 +16,7 @@ from actorsim.experiment.settings import Settings
 from actorsim.experiment.slices import Grid, SlicedRun
 from actorsim.kernel import Observer
 from actorsim.network import Blueprint, Simulation
+from actorsim.network.snapshot import ReusableSimulation
 from actorsim.stats.table import MetricTable
 from actorsim.text import format_time
 
@@ -26,6 +27,8 @@ _TREND_SLICES = 10
 _MOST_LEVELS = 200
 _MOST_SAMPLED = 200
 _MOST_NAMES_KEPT = 50_000
+_MOST_REUSED = 1000  # nodes; saving them takes as much memory again
+_WORTH_REUSING = 5  # replications
 # Making the names can take longer than a few replications, so the last table is used again.
 _spare_tables: dict[tuple[object, ...], MetricTable] = {}
 
@@ -83,8 +86,12 @@ def execute(
     plain_after = numbers.stop if task.pilot else max(watched, task.detailed)
     failure: BaseException | None = None
     texts: list[str] = []
+    reused: ReusableSimulation | None = None
+    reusable = not observers and task.record_writer is None and _size(task) <= _MOST_REUSED
 
     def replicate(number: int) -> None:
+        nonlocal reused, reusable
+
         def on_pulse() -> None:
             pulse(len(rows.fingerprints) + (min(1.0, simulation.now / until) if until else 0.0))
 
@@ -93,7 +100,16 @@ def execute(
             file = records or (text := io.StringIO(newline=""))
             writer = task.record_writer(file, number)
             watching = [*observers, writer]
-        simulation = _simulation(task, number, watching, rows.table)
+        simulation: Simulation
+        if reused is not None:
+            simulation = reused
+            reused.restart(number)
+        elif reusable and numbers.stop - number >= _WORTH_REUSING:
+            simulation = _simulation(task, number, (), rows.table, ReusableSimulation)
+            reusable = simulation.can_restart
+            reused = simulation if reusable else None
+        else:
+            simulation = _simulation(task, number, watching, rows.table)
         simulation.on_pulse = on_pulse
         samples: dict[str, Any] | None = {} if number <= sampled else None
         rows.table.samples = samples
@@ -124,7 +140,8 @@ def execute(
             break
         # A simulation is full of cycles. Collected now, it is cheap to free; if it is left, it
         # may be caught alive, and then waits with a thousand others for a full collection.
-        gc.collect(0)
+        if reused is None:
+            gc.collect(0)
         if time.perf_counter() - began > seconds:
             break
     chunk = rows.chunk() if rows.fingerprints else Rows(numbers.start).chunk()
@@ -148,10 +165,14 @@ def _size(task: Task) -> int:
 
 
 def _simulation(
-    task: Task, number: int, observers: Sequence[Observer], table: MetricTable | None = None
-) -> Simulation:
+    task: Task,
+    number: int,
+    observers: Sequence[Observer],
+    table: MetricTable | None = None,
+    kind: Callable[..., Any] = Simulation,
+) -> Any:
     settings = task.settings
-    return Simulation(
+    return kind(
         task.blueprint,
         seed=settings.seed,
         replication=number,

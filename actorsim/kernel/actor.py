@@ -28,13 +28,21 @@ class Actor(Address):
         self.handlers = handlers
         kernel.enter(self)
 
+    @inline
     def receive(self, signal: Signal) -> None:
+        handler = native.recall(signal.topic.handlers, self.handlers)
+        if handler is None:
+            handler = self._handler_of(signal)
+        handler(self.process, signal)
+
+    def _handler_of(self, signal: Signal) -> Any:
         handler = self.handlers.get(signal.topic.name)
         if handler is None:
             handler = self.handlers.get(ANY_SIGNAL)
             if handler is None:
                 raise failures.unhandled(signal, self.handlers)
-        handler(self.process, signal)
+        signal.topic.handlers = native.remember(signal.topic.handlers, self.handlers, handler)
+        return handler
 
     def find(self, name: str) -> Address:
         """Look up a process by name."""

@@ -50,6 +50,8 @@ class Kernel:
     resolution: float
     limits: Limits
     directory: dict[str, Address]
+    ports: list[Any] | None  # a memo of `directory`
+    topics: list[Any] | None  # a memo of `find_topic`
     clock_watchers: list[Address]
     free_indices: list[int]
     indices: int
@@ -62,9 +64,7 @@ class Kernel:
     def __init__(
         self, scheduler: Scheduler, resolution: float, limits: Limits, observers: Sequence[Observer]
     ) -> None:
-        self.scheduler = scheduler
-        if native.is_compiled_scheduler(scheduler):
-            self.fast = scheduler
+        self.use(scheduler)
         self.resolution = resolution
         self.step_size, self.steps_per_unit = _as_ratio(resolution)
         self.scale = self.steps_per_unit / self.step_size
@@ -80,6 +80,12 @@ class Kernel:
         self.observers = ()
         if observers:
             self.observe(observers)
+
+    @exposed
+    def use(self, scheduler: Scheduler) -> None:
+        """Take an empty scheduler, while no signal is pending."""
+        self.scheduler = scheduler
+        self.fast = scheduler if native.is_compiled_scheduler(scheduler) else None
 
     @exposed
     @cold
@@ -116,6 +122,8 @@ class Kernel:
                 del self.directory[address.name]
                 self.free_indices.append(address.index)
                 address.index = -1
+                if address.remembered:
+                    self.ports = None
 
     @exposed
     @inline

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from operator import index
-from typing import Any
+from typing import Any, cast
 
+from actorsim import native
 from actorsim.errors import SimulationError
 from actorsim.kernel import failures
 from actorsim.kernel.actor import Actor
-from actorsim.kernel.signal import Address, Signal, find_topic
+from actorsim.kernel.signal import Address, Signal, Topic, find_topic
 from actorsim.native import compiled, exposed, hot, inline, public
 
 
@@ -33,7 +34,7 @@ class BaseProcess:
     @property
     def now(self) -> float:
         """The simulated time."""
-        return self._running().kernel.now
+        return (self._running() if self._actor is None else self._actor).kernel.now
 
     @public
     def send(
@@ -141,10 +142,10 @@ class BaseProcess:
     @hot
     def _send(self, to: Any, name: Any, payload: Any, after: Any, at: Any, priority: Any) -> Signal:
         actor = self._running()
-        if not isinstance(name, str):
-            raise SimulationError(f"a signal's name must be text, not {name!r}")
+        topic = cast(Topic, native.recall(actor.kernel.topics, name))
+        if topic is None:
+            topic = _topic(actor, name)
         target: Address = actor if to is self else self._address(actor, to, name)
-        topic = find_topic(name if type(name) is str else str.__str__(name))
         rank: int = priority if type(priority) is int else index(priority)
         if not -1_000_000_000 <= rank <= 1_000_000_000:
             raise SimulationError(f"a signal's priority must be within ±1e9, not {rank}")
@@ -159,7 +160,12 @@ class BaseProcess:
     @inline
     def _address(self, actor: Actor, to: Any, name: str) -> Address:
         if isinstance(to, str):
-            return actor.find(to)
+            known = cast(Address, native.recall(actor.kernel.ports, to))
+            if known is None:
+                known = actor.find(to)
+                actor.kernel.ports = native.remember(actor.kernel.ports, to, known)
+                known.remembered = True
+            return known
         if isinstance(to, BaseProcess):
             other: BaseProcess = to
             target = other._running()
@@ -182,6 +188,15 @@ class BaseProcess:
         if not isinstance(target, Actor) or target.kernel is not self._running().kernel:
             raise SimulationError(f"{own!r} belongs to another simulation")
         return own
+
+
+@compiled
+def _topic(actor: Actor, name: Any) -> Topic:
+    if not isinstance(name, str):
+        raise SimulationError(f"a signal's name must be text, not {name!r}")
+    topic = find_topic(name if type(name) is str else str.__str__(name))
+    actor.kernel.topics = native.remember(actor.kernel.topics, name, topic)
+    return topic
 
 
 @compiled

@@ -45,6 +45,7 @@ class Topic:
     name: str
     key: Bits
     expected: Settable[int]  # 1 if receivers keep count of these while they are on their way
+    handlers: list[Any] | None  # a memo: its handler, by a class's table of handlers
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -62,6 +63,7 @@ class Address:
     index: int  # of its signal list; negative while it is not in a simulation
     expected: int  # the counted signals that are on their way to it
     plain: bool  # `handle` takes every signal, so `receive` need not look for a handler
+    remembered: bool  # it may be in the kernel's memo of ports
     watched: Bits  # a bit for each observer whose filter takes this process
     name: str
     process: Any

@@ -61,12 +61,8 @@ class Simulation:
             make_scheduler(scheduler), float(resolution), limits or blueprint.limits, observers
         )
         self._world = world = World(kernel, self.seed, self.replication)
-        self._warmup: float | None = kernel.round(_time("warmup", warmup)) or None
-        self._goal = -1
+        self._whole_warmup: float = kernel.round(_time("warmup", warmup))
         self._table = MetricTable(_NO_QUESTIONS) if table is None else table
-        self._keeper: Keeper | None = None
-        self._averages: readings.Frozen | None = None  # once the run drains
-        self._finished = False
         world.may_deadlock = blueprint.may_deadlock
         world.visit_observers = [each for each in observers if overrides(each, "visited")] or None
         shared: dict[int, Any] = {}
@@ -78,12 +74,22 @@ class Simulation:
             world.nodes.extend(nodes)
             for node in nodes:
                 node.connect()
-            if self._table.questions.asked or self._table.questions.periods:
-                self._keeper = Keeper(world, self._table)
-            for observer in observers:
-                observer.began(self)
-            for node in nodes:
-                kernel.call(node, node.begin, "start")
+            self._start()
+
+    def _start(self) -> None:
+        """Start the nodes, which have been made and connected."""
+        kernel, questions = self._kernel, self._table.questions
+        self._warmup = self._whole_warmup or None
+        self._goal = -1
+        self._averages: readings.Frozen | None = None  # once the run drains
+        self._finished = False
+        asked = questions.asked or questions.periods
+        self._keeper = Keeper(self._world, self._table) if asked else None
+        nodes = self._world.nodes[:]  # without those that are spawned meanwhile
+        for observer in kernel.observers:
+            observer.began(self)
+        for node in nodes:
+            kernel.call(node, node.begin, "start")
 
     @property
     def now(self) -> float:

@@ -6,12 +6,13 @@ from typing import Any, Final, cast, final
 
 import attrs
 
+from actorsim import native
 from actorsim.errors import InputError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal, Topic, find_topic
 from actorsim.model.about import About
 from actorsim.model.declarations import Count, Patience, Port
-from actorsim.native import compiled
+from actorsim.native import compiled, hot, inline
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
@@ -114,6 +115,7 @@ class AcquireNode(Node):
     arrived: ledger.Count
     gave_up: ledger.Count
     wait: Tally
+    waits_by_kind: list[Any] | None  # a memo
     reneged_wait: Tally
     in_system: Level
 
@@ -141,6 +143,7 @@ class AcquireNode(Node):
             self.by_priority = any([pool.by_priority for pool in self.needs.pools])
 
     @on("customer")
+    @inline
     def arrive(self, signal: Signal) -> None:
         visit = self.open_visit(self.customer_of(signal))
         self.arrived.value += 1
@@ -209,11 +212,12 @@ class AcquireNode(Node):
     def take_grant(self, signal: Signal) -> None:
         self._let_go(self.visit_of(signal))
 
+    @hot
     def _let_go(self, visit: Visit) -> None:
         self.in_system.shift(self.kernel.now, -1)
         self.wait.add(self.kernel.now - visit.arrived)
         if visit.kind is not None:
-            self.ledger.tally(f"wait[{visit.kind}]").add(self.kernel.now - visit.arrived)
+            self._wait_of(visit.kind).add(self.kernel.now - visit.arrived)
         if self.questions is not None:
             visit.finished = self.kernel.now
             visit.waited = self.kernel.now - visit.arrived
@@ -221,6 +225,14 @@ class AcquireNode(Node):
             self.questions.serve(visit, self.kernel.now)
         self.close_waiting_visit(visit)
         self.hand_over(self.to, visit.customer)
+
+    @inline
+    def _wait_of(self, kind: str) -> Tally:
+        wait = native.recall(self.waits_by_kind, kind)
+        if wait is None:
+            wait = self.ledger.tally(f"wait[{kind}]")
+            self.waits_by_kind = native.remember(self.waits_by_kind, kind, wait)
+        return cast(Tally, wait)
 
     @on("renege")
     def renege(self, signal: Signal) -> None:

@@ -15,7 +15,7 @@ from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import runs, shipped
 from actorsim.parts.branch import Branch
 from actorsim.parts.customer import Customer, Tie
-from actorsim.parts.draws import for_kind
+from actorsim.parts.draws import KindTable
 from actorsim.parts.node import Node
 
 
@@ -101,20 +101,21 @@ def itineraries_of(customer: Customer) -> list[Progress]:
 @compiled
 @final
 class ItineraryNode(Node):
-    routes: dict[str, list[Branch]]
+    routes: KindTable
     end_of_route: Branch
 
     def connect(self) -> None:
         settings: Itinerary = self.settings()
-        self.routes = {
+        routes = {
             kind: [Branch(self, stop) for stop in stops] for kind, stops in settings.routes.items()
         }
+        self.routes = KindTable("routes", routes)
         self.end_of_route = Branch(self, settings.to)
 
     @on("customer")
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
-        stops: list[Branch] = for_kind(self.routes, "routes", customer.label, customer)
+        stops: list[Branch] = self.routes.of(customer)
         progress = self._progress_of(customer)
         branch = self.end_of_route
         if progress.step < len(stops):

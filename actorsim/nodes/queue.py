@@ -237,8 +237,12 @@ class QueueNode(StaffedStation):
         self.end_service(visit)
         if self.send_out(visit):
             self.free_server(visit)
-        if self.line.size > 0 or self.door is not None:
-            self.dispatch()
+        if self.door is not None or self.working is not None or self.servers.clocked:
+            if self.line.size > 0 or self.door is not None:
+                self.dispatch()
+        else:  # all that dispatching comes to
+            while self.line.size > 0 and self.servers.idle > 0:
+                self.start(self.dequeue())
 
     @on("renege")
     def renege(self, signal: Signal) -> None:

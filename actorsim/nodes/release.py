@@ -10,7 +10,7 @@ from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model.about import About
 from actorsim.model.declarations import Port
-from actorsim.native import compiled
+from actorsim.native import compiled, inline
 from actorsim.nodes import metrics
 from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
@@ -64,6 +64,7 @@ class ReleaseNode(Node):
         self.pool = cast(Node, self.find(self.process.pool))
 
     @on("customer")
+    @inline
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
         if not self._release(customer, customer):
@@ -77,6 +78,13 @@ class ReleaseNode(Node):
 
     def _release(self, holder: Customer, customer: Customer) -> bool:
         """Give back what the holder has, or else what its whole or its members have."""
+        ties: list[Tie] | None = holder.ties
+        if ties is not None and len(ties) == 1 and isinstance(ties[0], Holding):  # as most have
+            only = cast(Holding, ties[0])
+            if only.pool is self.pool:
+                holder.ties = None
+                only.sever(self, customer)
+                return True
         found = False
         holdings: list[Holding] = holdings_of(holder)
         for holding in holdings:
@@ -84,7 +92,7 @@ class ReleaseNode(Node):
                 holder.untie(holding)
                 holding.sever(self, customer)
                 found = True
-        ties: list[Tie] = [] if found else holder.ties or []
+        ties = [] if found else holder.ties or []
         for tie in ties:
             for relative in tie.relatives():
                 found = self._release(relative, customer) or found

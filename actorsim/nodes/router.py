@@ -18,7 +18,7 @@ from actorsim.nodes.builtin import Receiver, guard_fields
 from actorsim.nodes.process import Process, runs, shipped
 from actorsim.parts.branch import Branch, Odds
 from actorsim.parts.customer import Customer
-from actorsim.parts.draws import Draws, for_kind
+from actorsim.parts.draws import Draws, KindTable
 from actorsim.parts.node import Node
 
 Policy = Literal["random", "round_robin", "fewest", "fewest_waiting", "kind"]
@@ -128,9 +128,9 @@ class RouterNode(Node):
 
     branches: list[Branch]
     odds: Odds | None
-    odds_by_kind: dict[str, Odds] | None
+    odds_by_kind: KindTable | None
     chance: Stream
-    by_kind: dict[str, Branch] | None
+    by_kind: KindTable | None
     by_port: dict[str | None, Branch] | None  # for the hook `route`
     conditions: list[Draws] | None
     counted: list[list[Node]] | None  # for the fewest: the nodes of each branch
@@ -143,7 +143,7 @@ class RouterNode(Node):
         self.chance = self.streams.stream("policy", _CHANCE)
         self.branches = [Branch(self, port) for port in ports]
         if isinstance(settings.to, Mapping):
-            self.by_kind = dict(zip(settings.to, self.branches, strict=True))
+            self.by_kind = KindTable("to", dict(zip(settings.to, self.branches, strict=True)))
         elif settings.when is not None:
             numbered = enumerate(settings.when)
             self.conditions = [Draws(self, f"when[{place}]", each) for place, each in numbered]
@@ -159,7 +159,8 @@ class RouterNode(Node):
         chances = self.process.probabilities
         if isinstance(chances, Mapping):
             self.odds = None
-            self.odds_by_kind = {kind: Odds(chances[kind]) for kind in chances}
+            odds = {kind: Odds(chances[kind]) for kind in chances}
+            self.odds_by_kind = KindTable("probabilities", odds)
         elif self.process.policy in (None, "random") and not (self.conditions or self.by_kind):
             self.odds = Odds(chances or [1.0] * len(self.branches))
 
@@ -193,10 +194,10 @@ class RouterNode(Node):
         if self.odds is not None:
             return self.branches[self.odds.pick(self.chance.draw())]
         if self.odds_by_kind is not None:
-            odds: Odds = for_kind(self.odds_by_kind, "probabilities", customer.label, customer)
+            odds = cast(Odds, self.odds_by_kind.of(customer))
             return self.branches[odds.pick(self.chance.draw())]
         if self.by_kind is not None:
-            return cast(Branch, for_kind(self.by_kind, "to", customer.label, customer))
+            return cast(Branch, self.by_kind.of(customer))
         if self.conditions is not None:
             return self._first_that_holds(self.conditions, customer)
         if self.counted is not None:

@@ -4,6 +4,7 @@ from typing import Any, final
 
 import attrs
 
+from actorsim import native
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model.about import About, Metric
@@ -48,6 +49,7 @@ class SinkNode(Node):
     count: Count
     lifetime: Tally
     kinds: dict[str, tuple[Count, Tally]]
+    memo: list[Any] | None  # of `kinds`
 
     def prepare(self) -> None:
         self.count = self.ledger.count("count")
@@ -65,16 +67,21 @@ class SinkNode(Node):
             self._count_kind(customer.label, lifetime)
         self.dispose(customer)
 
+    @inline
     def _count_kind(self, kind: str, lifetime: float) -> None:
+        count: Count
+        tally: Tally
+        count, tally = native.recall(self.memo, kind) or self._figures_of(kind)
+        count.value += 1
+        tally.add(lifetime)
+
+    def _figures_of(self, kind: str) -> tuple[Count, Tally]:
         if kind not in self.kinds:
             check_kinds(kind, len(self.kinds))
             names = f"count[{kind}]", f"lifetime[{kind}]"
             self.kinds[kind] = self.ledger.count(names[0]), self.ledger.tally(names[1])
-        count: Count
-        tally: Tally
-        count, tally = self.kinds[kind]
-        count.value += 1
-        tally.add(lifetime)
+        self.memo = native.remember(self.memo, kind, self.kinds[kind])
+        return self.kinds[kind]
 
     def state(self) -> dict[str, Any]:
         return {"count": self.count.value}

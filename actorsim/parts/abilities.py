@@ -8,7 +8,7 @@ from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.engine import Abandon
 from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, stable_key
-from actorsim.native import compiled, inline, public
+from actorsim.native import compiled, hot, inline, public
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Drawer
 from actorsim.parts.node import Node
@@ -48,6 +48,7 @@ class Abilities(BaseProcess):
         return self._node().world.draining
 
     @public
+    @hot
     def draw(self, distribution: Any, customer: Customer | None = None) -> Any:
         """Draw the next value. A table by kind or an `attribute(...)` needs the `customer`."""
         keeper = self._keeper()
@@ -61,6 +62,7 @@ class Abilities(BaseProcess):
         return value
 
     @public
+    @hot
     def record(self, name: str, value: float) -> None:
         """Add an observation to `name.mean`, `.variance`, `.max`, `.p50` and `.p95`."""
         number = finite(name, value)
@@ -85,6 +87,7 @@ class Abilities(BaseProcess):
         self._keeper().changed()
 
     @public
+    @hot
     def increment(self, name: str, by: float = 1) -> None:
         """Add to the counter `name`. `name.rate` is that per unit of time."""
         number = finite(name, by)
@@ -154,6 +157,7 @@ class Abilities(BaseProcess):
             self._send(to, "customer", customer, None, None, 0)
 
     @public
+    @hot
     def dispose(self, customer: Customer) -> None:
         """Let a customer leave the network here."""
         self._node().dispose(_as_customer(customer))
@@ -235,6 +239,7 @@ class Abilities(BaseProcess):
         node = self._node()
         return node if node.parent is None else node.parent
 
+    @inline
     def _ledger(self) -> Ledger:
         keeper = self._keeper()
         if keeper.custom is None:
@@ -244,6 +249,7 @@ class Abilities(BaseProcess):
 
 
 @compiled
+@inline
 def _as_customer(customer: Any) -> Customer:
     if not isinstance(customer, Customer):
         raise SimulationError(f"expected a customer, not {customer!r:.60}")
@@ -295,6 +301,7 @@ def retire(node: Node) -> None:
 
 
 @compiled
+@inline
 def finite(name: str, value: Any) -> float:
     if type(value) is float or type(value) is int or hasattr(value, "__float__"):
         number = float(value)

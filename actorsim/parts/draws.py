@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Final, cast, final
 
+from actorsim import native
 from actorsim.errors import SimulationError, suggest
 from actorsim.model.distributions import Attribute, Distribution, Sequence, as_distribution
 from actorsim.model.distributions.streams import Stream, Streams
 from actorsim.model.expressions import Expression
-from actorsim.native import compiled, inline
+from actorsim.native import compiled, hot, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.expressions.evaluation import Evaluation, nodes_read
 
@@ -28,6 +29,29 @@ def for_kind(table: dict[Any, Any], name: str, kind: str | None, whose: Any) -> 
     if "*" in table:
         return table["*"]
     raise _missing_kind(table, name, kind, whose)
+
+
+@compiled
+@final
+class KindTable:
+    """A setting that is a table by kind."""
+
+    memo: list[Any] | None  # of `entries`
+    entries: dict[Any, Any]
+    name: str
+
+    def __init__(self, name: str, entries: dict[Any, Any]) -> None:
+        self.name = name
+        self.entries = entries
+
+    @inline
+    def of(self, customer: Customer) -> Any:
+        """Return the entry for a customer's kind."""
+        found = native.recall(self.memo, customer.label)
+        if found is None:
+            found = for_kind(self.entries, self.name, customer.label, customer)
+            self.memo = native.remember(self.memo, customer.label, found)
+        return found
 
 
 def _missing_kind(table: dict[Any, Any], name: str, kind: str | None, whose: Any) -> Exception:
@@ -55,7 +79,7 @@ class Draws:
 
     stream: Stream | None
     expression: Evaluation | None
-    table: "dict[str, Draws] | None"
+    table: KindTable | None
     name: str
     source: Any
 
@@ -63,7 +87,8 @@ class Draws:
         self.name = name
         self.source = source
         if isinstance(source, dict):
-            self.table = {kind: Draws(node, f"{name}[{kind}]", source[kind]) for kind in source}
+            entries = {kind: Draws(node, f"{name}[{kind}]", source[kind]) for kind in source}
+            self.table = KindTable(name, entries)
         elif isinstance(source, Expression):
             self.expression = Evaluation(node, name, source)
         elif not isinstance(source, (Attribute, str)):
@@ -80,6 +105,7 @@ class Draws:
             return self.expression.number(customer)
         return self.stream.draw() if self.stream is not None else float(self.value(customer))
 
+    @hot
     def value(self, customer: Customer | None) -> Any:
         """Draw a number or a word."""
         if self.stream is not None:
@@ -111,6 +137,7 @@ class Draws:
         """Return the first time after now at which the clock alone may turn a condition."""
         return math.inf if self.expression is None else self.expression.next_change(customer)
 
+    @hot
     def _duration_for(self, customer: Customer | None) -> float:
         if self.expression is not None:
             return self.expression.number(customer)
@@ -121,9 +148,11 @@ class Draws:
             return value
         return as_duration(value, f"{self.source!r} of customer {self._given(customer).id}")
 
-    def _of_kind(self, table: "dict[str, Draws]", customer: Customer | None) -> "Draws":
-        return cast(Draws, for_kind(table, self.name, self._given(customer).label, customer))
+    @inline
+    def _of_kind(self, table: KindTable, customer: Customer | None) -> "Draws":
+        return cast(Draws, table.of(self._given(customer)))
 
+    @inline
     def _given(self, customer: Customer | None) -> Customer:
         if customer is None:
             raise SimulationError(f'"{self.name}" needs a customer, and none is at hand here')

@@ -24,6 +24,20 @@ class Line:
         self.slots = []
         self.mask = -1
 
+    @inline
+    def join(self, visit: Visit) -> None:
+        """Do as `push`, but so that the C compiler can inline the usual case."""
+        if type(self) is Line:
+            Line.push(self, visit)
+        else:
+            self.push(visit)
+
+    @inline
+    def take_first(self) -> Visit:
+        """Do as `pop`, likewise."""
+        return Line.pop(self) if type(self) is Line else self.pop()
+
+    @inline
     def push(self, visit: Visit) -> None:
         if self.size > self.mask:
             self._grow()
@@ -36,6 +50,7 @@ class Line:
         self.head = 0
         self.mask = len(self.slots) - 1
 
+    @inline
     def pop(self) -> Visit:
         visit = self.slots[self.head]
         self.head = (self.head + 1) & self.mask

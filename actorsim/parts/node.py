@@ -10,7 +10,7 @@ from actorsim.kernel.observer import name_pattern
 from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, Topic
 from actorsim.model.distributions.streams import Stream, Streams
-from actorsim.native import Bits, Settable, cold, compiled, exposed, inline
+from actorsim.native import Bits, Settable, cold, compiled, exposed, hot, inline
 from actorsim.parts import topics
 from actorsim.parts.customer import Customer, Tie
 from actorsim.parts.draws import Drawer
@@ -51,7 +51,7 @@ class Node(Reporter):
     ) -> None:
         self.may_block = may_block
         self.offering = min(topics.STAFFING + 1 + depth, topics.PULLING)
-        self.streams = Streams(world.seed, world.replication, name)
+        self.streams = Streams(world.seeds, name)
         self.ledger = Ledger(world.began)
         self.enter(world, name, key, process)
 
@@ -111,6 +111,7 @@ class Node(Reporter):
     def retune(self, name: str) -> None:
         """Take up the new value of a parameter that may change during a run."""
 
+    @hot
     def receive(self, signal: Signal) -> None:
         if isinstance(signal.note, Ticks):
             signal.note.delivered()

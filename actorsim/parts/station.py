@@ -80,7 +80,8 @@ class Station(Host):
         if self.by_work:
             self.draw_work(visit)
             visit.key = self.kernel.round(visit.work)
-        free = self.servers.idle > 0 and self.line.size == 0 and not self.servers.change_due()
+        free: bool = self.servers.idle > 0 and self.line.size == 0
+        free = free and not self.servers.change_due()
         if self.needs is not None:
             self.needs.stamp(visit)
             free = free and self.least == 1 and self.needs.take_at_once(visit)

@@ -1,7 +1,8 @@
 """The statistics of a node with a waiting line."""
 
-from typing import Any, final
+from typing import Any, cast, final
 
+from actorsim import native
 from actorsim.native import Settable, compiled, exposed, inline
 from actorsim.parts.customer import check_kinds
 from actorsim.parts.visit import Visit
@@ -37,6 +38,7 @@ class VisitStatistics:
     reneged_wait: Tally | None
     began: float
     kinds: "dict[str, VisitStatistics] | None"
+    memo: list[Any] | None  # of `kinds`
     equip: Settable[Any]  # a function that prepares a new kind's statistics for the questions
 
     def __init__(self, began: float) -> None:
@@ -69,8 +71,13 @@ class VisitStatistics:
             for of_kind in kinds:
                 of_kind.reset(now)
 
+    @inline
     def of_kind(self, kind: str) -> "VisitStatistics":
         """Return the figures of one kind."""
+        known = native.recall(self.memo, kind)
+        return self._look_up(kind) if known is None else cast(VisitStatistics, known)
+
+    def _look_up(self, kind: str) -> "VisitStatistics":
         if self.kinds is None:
             self.kinds = {}
         figures: VisitStatistics | None = self.kinds.get(kind)
@@ -80,6 +87,7 @@ class VisitStatistics:
             self.kinds[kind] = figures
             if self.equip is not None:
                 self.equip(kind, figures)
+        self.memo = native.remember(self.memo, kind, figures)
         return figures
 
     @inline

@@ -5,6 +5,7 @@ from typing import Any, final
 from actorsim.errors import SimulationError
 from actorsim.kernel.engine import Kernel
 from actorsim.kernel.failures import WholeMessage
+from actorsim.model.distributions.streams import Seeds
 from actorsim.native import Settable, cold, compiled, exposed, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.visit import Recycler
@@ -27,16 +28,14 @@ class World:
     may_deadlock: Settable[bool]  # nodes that block form a cycle
     began: Settable[float]  # when statistics were last reset
     no_ledger: Ledger  # stays empty: for spawned processes, which count under their parent
-    seed: Any
-    replication: Any
+    seeds: Seeds
     nodes: list[Any]  # those that report statistics, in order
     visit_observers: Settable[list[Any] | None]
     bottlenecks: list[Any]  # the nodes that can bring customers elsewhere to a standstill
 
     def __init__(self, kernel: Kernel, seed: int, replication: int) -> None:
         self.kernel = kernel
-        self.seed = seed
-        self.replication = replication
+        self.seeds = Seeds(seed, replication)
         self.nodes = []
         self.bottlenecks = []
         self.may_deadlock = True

@@ -3,8 +3,9 @@
 import math
 from typing import Any, final
 
+from actorsim import native
 from actorsim.errors import SimulationError
-from actorsim.native import Settable, compiled
+from actorsim.native import Settable, compiled, hot, inline
 from actorsim.stats.level import Gauge, Level
 from actorsim.stats.table import COUNTED, SUMMED, Columns
 from actorsim.stats.tally import Tally
@@ -43,15 +44,26 @@ class Ledger:
 
     began: float
     figures: dict[str, Any]
+    memo: list[Any] | None  # of `figures`
     equip: Settable[Any]  # a function that prepares a new tally for the questions about it
 
     def __init__(self, began: float) -> None:
         self.began = began
         self.figures = {}
 
+    @inline
+    def find(self, name: str) -> Any:
+        figure = native.recall(self.memo, name)
+        if figure is None:
+            figure = self.figures.get(name)
+            if figure is not None:
+                self.memo = native.remember(self.memo, name, figure)
+        return figure
+
+    @hot
     def tally(self, name: str) -> Tally:
         """Return the tally of this name."""
-        figure = self.figures.get(name)
+        figure = self.find(name)
         if isinstance(figure, Tally):
             return figure
         tally: Tally = Tally.__new__(Tally)
@@ -70,9 +82,10 @@ class Ledger:
         self._enter(name, count)
         return count
 
+    @hot
     def total(self, name: str) -> Total:
         """Return the total of this name."""
-        figure = self.figures.get(name)
+        figure = self.find(name)
         if isinstance(figure, Total):
             return figure
         total = Total()
@@ -81,7 +94,7 @@ class Ledger:
 
     def gauge(self, name: str) -> Gauge:
         """Return the gauge of this name, which counts as 0 until it is first set."""
-        figure = self.figures.get(name)
+        figure = self.find(name)
         if isinstance(figure, Gauge):
             return figure
         gauge = Gauge(self.began)

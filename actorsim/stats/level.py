@@ -9,8 +9,7 @@ from actorsim.native import Doubles, compiled, exposed, inline
 from actorsim.stats.table import MEASURED, SUMMED, Columns
 
 _TOP: Final = 1000  # levels from here up share one figure, so memory stays bounded
-_NOTHING = array("d")
-_ZERO = array("d", [0.0])
+_NOTHING: Final[Any] = array("d")
 _SHARES = [f".share[{level}]" for level in range(_TOP)] + [f".share[{_TOP}+]"]
 
 
@@ -109,7 +108,7 @@ class Level:
         if self.value < 0:
             raise ValueError("a count has fallen below 0")
         if span > 0.0 and self.value < _TOP:
-            self._use(self.store + _ZERO * (min(2 * self.value + 8, _TOP) - self.size))
+            self._use(native.extended(self.store, min(2 * self.value + 8, _TOP)))
             self.times[self.value] += span
         elif span > 0.0:
             self.top_time += span

@@ -31,8 +31,8 @@ def join(samples: Sequence[Sample]) -> Sample:
         bits = np.ascontiguousarray(values).view(np.int64) >> _BUCKET_BITS << _BUCKET_BITS
         middles = (bits | 1 << (_BUCKET_BITS - 1)).view(np.float64)
         # The extremes stay, with no weight, so that no bucket's middle is taken to lie beyond.
-        values = np.array([*np.where(values == 0, 0, middles).clip(least, most), least, most])
-        counts = np.array([*counts, 0, 0])
+        values = np.append(np.where(values == 0, 0, middles).clip(least, most), [least, most])
+        counts = np.append(counts, [0, 0])
     distinct, places = np.unique(values, return_inverse=True)
     return np.column_stack([distinct, np.bincount(places, counts, len(distinct))])
 

@@ -6,7 +6,7 @@ from typing import Any, Final, final
 
 from actorsim import native
 from actorsim.errors import SimulationError
-from actorsim.native import Doubles, Settable, compiled, exposed
+from actorsim.native import Doubles, Settable, compiled, exposed, hot, inline
 from actorsim.stats.questions import Questions
 
 MEASURED: Final = 0
@@ -17,6 +17,7 @@ COUNTED: Final = 2
 """One that is 0 there, and a whole number."""
 
 _UNWANTED: Final = -1
+_UNKNOWN: Final = -2
 
 
 @compiled
@@ -34,6 +35,8 @@ class MetricTable:
     notes: Settable[list[Any] | None]  # a list to be given place, value and sort instead
     spare: Any  # a tally in which the figures of others are worked out
     _places: dict[str, int]
+    _writers: list[Any]  # for each column, the Columns and the part that first named it
+    _next: int  # the place after the last one written, which is mostly written next
     _nodes: "dict[str, Columns]"
     _row: "array[float]"
     _values: Doubles
@@ -49,6 +52,7 @@ class MetricTable:
         self.rows = []
         self.defaults = array("d")
         self._places = {}
+        self._writers = []
         self._nodes = {}
         self._row = array("d")
         self._stamps = array("d")
@@ -96,7 +100,9 @@ class MetricTable:
         for place, value, sort in notes:
             self.write(place, value, sort)
 
+    @inline
     def write(self, place: int, value: float, sort: int) -> None:
+        self._next = place + 1
         if self.notes is not None:
             self.notes.append((place, value, sort))
             return
@@ -116,7 +122,12 @@ class MetricTable:
             raise named_twice(self.names[place])
         self.debuts[self.names[place]] = self._number - 1
 
-    def place_of(self, name: str, sort: int) -> int:
+    @inline
+    def next_place(self, columns: "Columns", part: str) -> int:
+        """Return the place of a figure, if it follows the last as it did in the first row."""
+        return self._next if native.has_pair(self._writers, self._next, columns, part) else _UNKNOWN
+
+    def place_of(self, name: str, sort: int, columns: "Columns", part: str) -> int:
         """Return the place of a name's column, which is added if it is new."""
         known = self._places.get(name)
         if known is not None:
@@ -124,6 +135,8 @@ class MetricTable:
         default = absent_value(name, sort != MEASURED)
         self._places[name] = len(self.names)
         self.names.append(name)
+        self._writers.append(columns)
+        self._writers.append(part)
         if sort != MEASURED:
             self.sums.add(name)
         self.defaults.append(default)
@@ -179,10 +192,13 @@ class Columns:
         self.asked, self.limits, self.sampled = table.questions.about(name, bool(period))
 
     @exposed
+    @hot
     def put(self, part: str, value: float, sort: int) -> None:
         """Write the figure whose name ends with `part`."""
-        known = self._places.get(part)
-        place: int = self._place(part, sort) if known is None else known
+        place = self.table.next_place(self, part)
+        if place == _UNKNOWN:
+            known = self._places.get(part)
+            place = self._place(part, sort) if known is None else known
         if place != _UNWANTED:
             self.table.write(place, value, sort)
 
@@ -214,7 +230,7 @@ class Columns:
         name: str | None = self.name + part
         if self.kind or self.period:
             name = self.table.questions.full_name(self.name, part, self.kind, self.period)
-        place: int = _UNWANTED if name is None else self.table.place_of(name, sort)
+        place: int = _UNWANTED if name is None else self.table.place_of(name, sort, self, part)
         self._places[part] = place
         return place
 

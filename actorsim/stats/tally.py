@@ -8,13 +8,14 @@ from actorsim import native
 from actorsim.native import Doubles, cold, compiled, exposed, inline
 from actorsim.stats.periods import Periods
 from actorsim.stats.questions import WEIGHT
+from actorsim.stats.ranking import Ranking
 from actorsim.stats.table import MEASURED, SUMMED, Columns
 from actorsim.stats.tally_answers import answer
 
 _FIRST_BLOCK: Final = 32
 _BLOCK: Final = 512  # quantiles are exact until this many values other than zero have been seen
 _TINY: Final = 1e-300  # nearer to zero than this, a value has no bucket of its own
-_NOTHING = array("d")
+_NOTHING: Final[Any] = array("d")
 _ZERO = array("d", [0.0])
 
 
@@ -43,8 +44,7 @@ class Tally:
     block: "array[float]"
     buckets: "array[float]"
     negatives: dict[int, int] | None
-    selected: int  # in a settled block, the last place that has the value of its rank; or -1
-    exact: bool  # a settled tally still has its values
+    ranking: Ranking | None  # of a settled tally that still has its values
     limits: tuple[float, ...] | None
     margin: float
     within: list[int] | None  # for each limit, the folded values at or below it
@@ -108,9 +108,9 @@ class Tally:
         variance = whole.squares / (self.count - 1) if self.count > 1 else math.nan
         columns.put(".variance", variance, MEASURED)
         columns.put(".max", whole.most, MEASURED)
-        if columns.wants(".p50"):
+        if not columns.period or columns.wants(".p50"):
             columns.put(".p50", whole.ranked((self.count + 1) // 2), MEASURED)
-        if columns.wants(".p95"):
+        if not columns.period or columns.wants(".p95"):
             columns.put(".p95", whole.ranked((self.count * 95 + 99) // 100), MEASURED)
         columns.put(WEIGHT, self.count, SUMMED)
         if columns.asked or (columns.sampled and columns.table.samples is not None):
@@ -129,7 +129,7 @@ class Tally:
         """Return the value of a settled tally that has this place in rising order, from 1."""
         if self.count == 0:
             return math.nan
-        if not self.exact:
+        if self.ranking is None:
             return self._bucket_quantile(rank)
         negatives: int = 0
         for place in range(self.folded if self.least < 0.0 else 0):
@@ -137,7 +137,7 @@ class Tally:
         zeros: int = self.count - self.folded
         if negatives < rank <= negatives + zeros:
             return 0.0
-        return self._select(rank - 1 if rank <= negatives else rank - 1 - zeros)
+        return self.ranking.value_at(rank - 1 if rank <= negatives else rank - 1 - zeros)
 
     @exposed
     @cold
@@ -146,6 +146,31 @@ class Tally:
         whole = self._copy()
         whole._fold(True)
         return whole._rows()
+
+    @exposed
+    def sample(self) -> "array[float]":
+        """Return the rows of `histogram`, or of the values themselves, one after the other."""
+        whole = self
+        if self.folded:
+            whole = self._copy()
+            whole._fold(True)
+        if whole.negatives is not None:
+            return array("d", [number for row in whole._rows() for number in row])
+        rows: array[float] = native.extended(_NOTHING, 2 * (whole.filled + whole.width + 1))
+        numbers: Doubles = native.doubles(rows)
+        zeros: float = self.count - whole.filled
+        end: int = 0
+        for place in range(whole.filled):
+            numbers[end], numbers[end + 1] = whole.values[place], 1.0
+            end += 2
+        for bucket in range(whole.width):
+            if whole.counts[bucket]:
+                numbers[end] = whole._clamp(_midpoint(whole.first + bucket))
+                numbers[end + 1] = whole.counts[bucket]
+                zeros -= whole.counts[bucket]
+                end += 2
+        numbers[end + 1] = zeros
+        return rows[: end + 2 if zeros else end]
 
     def _settled(self, columns: Columns) -> "Tally":
         """Return a tally with all values folded, whose moments and extremes include the zeros."""
@@ -170,35 +195,16 @@ class Tally:
         return whole
 
     def _mirror(self, other: "Tally") -> None:
-        for place in range(other.filled):
-            self.values[place] = other.values[place]
+        self._use_block(other.block)
         self.count = other.count
         self.filled = other.filled
         self.folded = 0
         self.mean = self.squares = 0.0
         self.least = math.inf
         self.most = -math.inf
-        self.selected = -1
-        self.exact = True
         self._fold(False)
-
-    def _select(self, wanted: int) -> float:
-        """Find one place's value by quickselect, with Lomuto's partition, which has no branch."""
-        values = self.values
-        low: int = self.selected if self.selected <= wanted else 0
-        high: int = self.folded
-        low = max(low, 0)
-        while high - low > 1:
-            pivot = values[wanted]
-            below: int = _partition(values, low, high, pivot, False)
-            if wanted < below:
-                high = below
-            else:
-                low = below if below > low else _partition(values, low, high, pivot, True)
-                if wanted < low:
-                    break
-        self.selected = wanted
-        return values[wanted]
+        if self.ranking is not None:
+            self.ranking.load(self.values, self.folded, self.least, self.most)
 
     def _in_block(self, limit: float) -> int:
         count: int = 0
@@ -211,7 +217,7 @@ class Tally:
         if self.filled == _BLOCK:
             self._fold(True)
         elif self.filled == size:
-            self._use_block(self.block + _ZERO * ((_BLOCK if size else _FIRST_BLOCK) - size))
+            self._use_block(native.extended(self.block, _BLOCK if size else _FIRST_BLOCK))
         if self.periods is not None and self.parts is not None:
             now = self.periods.clock.now
             place: int = self.periods.place(now - value if self.durations else now)
@@ -233,6 +239,7 @@ class Tally:
         total = squares = 0.0
         least = self.least
         most = self.most
+        counts, first, width = self.counts, self.first, self.width
         for place in range(size):
             value = values[place]
             total += value - base
@@ -240,11 +247,12 @@ class Tally:
             least = value if value < least else least
             most = value if value > most else most
             if into_buckets:
-                bucket = native.bucket(value) - self.first
-                if 0 <= bucket < self.width:
-                    self.counts[bucket] += 1.0
+                bucket = native.bucket(value) - first
+                if 0 <= bucket < width:
+                    counts[bucket] += 1.0
                 else:
                     self._count_outlier(value)
+                    counts, first, width = self.counts, self.first, self.width
         if self.limits is not None and self.within is not None:
             for place in range(len(self.limits)):
                 self.within[place] += self._in_block(self.limits[place])
@@ -291,7 +299,7 @@ class Tally:
         # Counted from the top, where there are fewer buckets to pass.
         ahead: int = self.count - rank
         for bucket in range(self.width - 1, -1, -1):
-            ahead -= int(self.counts[bucket])
+            ahead -= native.truncate(self.counts[bucket])
             if ahead < 0:
                 return self._clamp(_midpoint(self.first + bucket))
         if self.negatives is None:
@@ -337,22 +345,10 @@ class Tally:
 @compiled
 def _spare() -> Tally:
     tally = Tally()
-    tally._use_block(_ZERO * _BLOCK)
+    tally.ranking = Ranking(_BLOCK)
     return tally
 
 
 @compiled
-def _partition(values: Doubles, low: int, high: int, pivot: float, equal_too: bool) -> int:
-    """Move the values below the pivot to the front, and return where the others begin."""
-    front: int = low
-    for place in range(low, high):
-        value = values[place]
-        values[place] = values[front]
-        values[front] = value
-        front += (value < pivot) | (equal_too & (value == pivot))
-    return front
-
-
-@compiled
 def _midpoint(bucket: int) -> float:
-    return math.ldexp(1.0 + (bucket % 64 + 0.5) / 64.0, bucket // 64 - 1023)
+    return native.ldexp(1.0 + (bucket % 64 + 0.5) / 64.0, bucket // 64 - 1023)

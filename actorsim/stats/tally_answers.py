@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from actorsim.stats.pooling import Sample, rank_of
+from actorsim.stats.pooling import rank_of
 from actorsim.stats.questions import Name
 from actorsim.stats.table import MEASURED, SUMMED, Columns
 
@@ -29,14 +29,5 @@ def answer(tally: Any, settled: Any, variance: float, columns: Columns) -> None:
             extreme = {1: settled.least, count: settled.most}.get(rank)
             columns.offer(figure, settled.ranked(rank) if extreme is None else extreme, MEASURED)
     if columns.sampled and columns.table.samples is not None:
-        columns.table.samples.setdefault(columns.name + columns.period, []).append(_sample(tally))
-
-
-def _sample(tally: Any) -> Sample:
-    if tally.folded:
-        return np.array(tally.histogram(), dtype=float)
-    zeros = tally.count - tally.filled
-    sample = np.ones((tally.filled + (zeros > 0), 2))
-    sample[: tally.filled, 0] = tally.block[: tally.filled]
-    sample[tally.filled :] = 0, zeros
-    return sample
+        sample = np.frombuffer(tally.sample()).reshape(-1, 2)
+        columns.table.samples.setdefault(columns.name + columns.period, []).append(sample)

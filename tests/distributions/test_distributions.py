@@ -8,7 +8,7 @@ from scipy import stats
 import actorsim as sim
 from actorsim import InputError
 from actorsim.model.distributions import as_distribution
-from actorsim.model.distributions.streams import Streams
+from actorsim.model.distributions.streams import Seeds, Streams
 
 SPREAD = math.log(1 + (3 / 2) ** 2)
 LIKE_SCIPY = [
@@ -37,7 +37,7 @@ LIKE_SCIPY = [
 
 
 def draws(distribution, count, seed=1, replication=1, node="node", name="service"):
-    stream = Streams(seed, replication, node).stream(name, distribution)
+    stream = Streams(Seeds(seed, replication), node).stream(name, distribution)
     return [stream.draw_value() for _ in range(count)]
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.random import PCG64, Generator, SeedSequence
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
+from actorsim import native
+
 _DIGEST_BYTES = 64
 
 
@@ -41,9 +43,25 @@ class HashedSeed(ISpawnableSeedSequence):
         return SeedSequence(int.from_bytes(self._digest(), "little"))
 
     def _digest(self) -> bytes:
-        return blake2b(self.key.encode("utf-8", "surrogatepass")).digest()
+        return digest(self.key)
+
+
+def digest(key: str) -> bytes:
+    """Hash a stream's key to its seed."""
+    return blake2b(key.encode("utf-8", "surrogatepass")).digest()
 
 
 def make_generator(key: str) -> Generator:
     """Return the generator that belongs to a key; other keys give independent ones."""
     return Generator(PCG64(HashedSeed(key)))
+
+
+class SharedGenerator:
+    """Stands in for `make_generator` where the generator is used once and not kept."""
+
+    def __init__(self) -> None:
+        self.bits = native.UNIT.SharedBits()
+        self.generator = Generator(self.bits)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "SharedGenerator":
+        return SharedGenerator()

@@ -2,18 +2,44 @@
 
 from array import array
 from copy import deepcopy
-from typing import Any, final
+from typing import Any, Final, final
 
 import numpy as np
 
 from actorsim import native
 from actorsim.errors import SimulationError
 from actorsim.model.distributions.base import Distribution
+from actorsim.model.distributions.foreign import SciPy
+from actorsim.model.distributions.independent import INDEPENDENT
 from actorsim.model.distributions.listed import Attribute, Constant, Listed, Sequence
-from actorsim.model.distributions.seeding import make_generator
+from actorsim.model.distributions.seeding import SharedGenerator, digest, make_generator
 from actorsim.native import Doubles, compiled, exposed, inline
 
-_NOTHING = array("d")
+_NOTHING: Final[Any] = array("d")
+# Any other distribution might keep the generator, or look inside it.
+_SHARING = frozenset(INDEPENDENT) - {SciPy}
+
+
+@compiled
+@final
+class Seeds:
+    """What the streams of one replication have in common."""
+
+    key: str
+    shared: SharedGenerator | None
+
+    def __init__(self, seed: Any, replication: int) -> None:
+        self.choose(seed, replication)
+        self.shared = _shared_generator()
+
+    @exposed
+    def choose(self, seed: Any, replication: int) -> None:
+        """Set the replication, before any stream has drawn."""
+        self.key = f"{seed}\0{replication}\0"
+
+
+def _shared_generator() -> SharedGenerator | None:
+    return SharedGenerator() if native.COMPILED else None
 
 
 @compiled
@@ -28,13 +54,16 @@ class Stream:
     whole: bool
     distribution: Distribution
     block: Any
-    random: "np.random.Generator | None"
+    position: Any  # in the shared generator, until it needs one of its own
+    own: "np.random.Generator | None"
     labels: tuple[Any, ...] | None
-    key: str
+    seeds: Seeds
+    node: str
     name: str
 
-    def __init__(self, key: str, name: str, distribution: Distribution) -> None:
-        self.key = key
+    def __init__(self, seeds: Seeds, node: str, name: str, distribution: Distribution) -> None:
+        self.seeds = seeds
+        self.node = node
         self.name = name
         self.follow(distribution)
 
@@ -64,13 +93,14 @@ class Stream:
             )
 
     @exposed
+    @inline
     def draw_value(self) -> Any:
         """Return the next value as the float, int or text that it stands for."""
         value = self.draw()
         if self.labels is not None:
-            return self.labels[int(value)]
+            return self.labels[native.truncate(value)]
         if self.whole:
-            return int(value)
+            return native.truncate(value) if -1e18 < value < 1e18 else int(value)
         return value
 
     @inline
@@ -88,20 +118,36 @@ class Stream:
             else:
                 self._use(array("d", [distribution.value]) * size, 0)
             return True
-        if isinstance(distribution, Attribute):
+        shared = self.seeds.shared
+        if shared is not None and self.own is None and type(distribution) in _SHARING:
+            if self.position is None:
+                self.position = shared.bits.first_position(digest(self._key()))
+            shared.bits.use(self.position)
+            block = distribution.sample(shared.generator, size)
+        elif isinstance(distribution, Attribute):
             raise SimulationError(f"{distribution!r} needs a customer, and none is at hand here")
-        if isinstance(distribution, Sequence):
+        elif isinstance(distribution, Sequence):
             block = distribution.stretch(self.drawn, size)
         else:
-            if self.random is None:
-                self.random = make_generator(self.key + self.name)
-            block = distribution.sample(self.random, size)
+            block = distribution.sample(self.generator(), size)
         block = np.ascontiguousarray(block, float)
         if block.ndim != 1:
             raise SimulationError(f'the distribution of "{self.name}" must give a row of numbers')
         self._use(block.data, 0)
         self.drawn += self.size
         return self.size > 0
+
+    @exposed
+    def generator(self) -> "np.random.Generator":
+        """Return a generator of its own, which goes on from where this stream has got to."""
+        if self.own is None:
+            self.own = make_generator(self._key())
+            if self.position is not None and self.seeds.shared is not None:
+                self.own.bit_generator.state = self.seeds.shared.bits.state_at(self.position)
+        return self.own
+
+    def _key(self) -> str:
+        return f"{self.seeds.key}{self.node}\0{self.name}"
 
     def _use(self, block: Any, next: int) -> None:
         self.block = block
@@ -110,8 +156,9 @@ class Stream:
         self.next = next
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Stream":
-        twin = Stream(self.key, self.name, self.distribution)
-        twin.random = deepcopy(self.random, memo)
+        twin = Stream(deepcopy(self.seeds, memo), self.node, self.name, self.distribution)
+        twin.position = deepcopy(self.position, memo)
+        twin.own = deepcopy(self.own, memo)
         twin.drawn = self.drawn
         twin._use(self.block, self.next)  # a block is never written to, so it can be shared
         return twin
@@ -122,12 +169,14 @@ class Stream:
 class Streams:
     """The streams of one node, keyed by (seed, replication, node, parameter)."""
 
-    key: str
+    seeds: Seeds
+    node: str
     named: dict[str, Stream]
     own: "np.random.Generator | None"
 
-    def __init__(self, seed: int, replication: int, node: str) -> None:
-        self.key = f"{seed}\0{replication}\0{node}\0"
+    def __init__(self, seeds: Seeds, node: str) -> None:
+        self.seeds = seeds
+        self.node = node
         self.named = {}
 
     @exposed
@@ -135,7 +184,7 @@ class Streams:
         """Return the stream of a parameter, following this distribution."""
         stream: Stream | None = self.named.get(name)
         if stream is None:
-            stream = self.named[name] = Stream(self.key, name, distribution)
+            stream = self.named[name] = Stream(self.seeds, self.node, name, distribution)
         elif stream.distribution is not distribution and stream.distribution != distribution:
             stream.follow(distribution)
         return stream
@@ -143,5 +192,5 @@ class Streams:
     def random(self) -> "np.random.Generator":
         """Return the node's generator for free use, apart from those of its parameters."""
         if self.own is None:
-            self.own = make_generator(self.key)
+            self.own = make_generator(f"{self.seeds.key}{self.node}\0")
         return self.own

@@ -177,7 +177,7 @@ def _by_call(term: LiveDrawTerm, customer: Customer | None) -> float:
         raise term.owner.failure(str(error), customer) from None
     if isinstance(made, Constant):
         return made.value
-    return float(made.sample(cast(Any, term.stream.random), 1)[0])
+    return float(made.sample(term.stream.generator(), 1)[0])
 
 
 @compiled
