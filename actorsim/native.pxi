@@ -6,7 +6,7 @@ cimport cython
 from cpython cimport array as arrays
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.ref cimport PyObject
+from cpython.ref cimport Py_XDECREF, Py_XINCREF, PyObject
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
@@ -17,6 +17,7 @@ cdef extern from "Python.h":
     Py_ssize_t native_references "Py_REFCNT"(object)
     int native_set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
     PyObject* get_member "PyList_GET_ITEM"(PyObject*, Py_ssize_t)
+    int send_into "PyIter_Send"(object, object, PyObject**) except -1
     Py_ssize_t count_members "PyList_GET_SIZE"(PyObject*)
 
 cdef extern from "math.h":
@@ -119,6 +120,14 @@ cdef inline bint native_has_pair(list pairs, int64_t place, first, second) noexc
         and get_member(<PyObject*>pairs, 2 * place) == <PyObject*>first
         and get_member(<PyObject*>pairs, 2 * place + 1) == <PyObject*>second
     )
+
+
+cdef inline tuple native_resume(steps, value):
+    cdef PyObject* answer
+    cdef bint ended = send_into(steps, value, &answer) == 0
+    result = <object>answer
+    Py_XDECREF(answer)
+    return (ended, result) if ended or result is not None else None
 
 
 cdef inline int64_t native_truncate(double number) noexcept:

@@ -170,6 +170,18 @@ def has_pair(pairs: list[Any], place: int, first: object, second: object) -> boo
     return 2 * place < len(pairs) and pairs[2 * place] is first and pairs[2 * place + 1] is second
 
 
+def resume(steps: Any, value: object) -> tuple[bool, Any] | None:
+    """Send a generator a value. Return whether it has ended, and what it returned or yielded.
+
+    If it yields None, as it mostly does, return None. C can tell the end without an exception.
+    """
+    try:
+        yielded = steps.send(value)
+    except StopIteration as end:
+        return True, end.value
+    return None if yielded is None else (False, yielded)
+
+
 truncate: Callable[[float], int] = int
 """Drop the fraction of a number that is known to fit 64 bits."""
 

@@ -11,6 +11,9 @@ from libc.string cimport memset
 cdef extern from *:
     Py_ssize_t references "Py_REFCNT"(PyObject*)
 
+cdef extern from "math.h":
+    bint differ "islessgreater"(double, double)  # cheaper than !=, which has to allow for NaN
+
 cdef enum:
     REMEMBERED = 16
 
@@ -49,6 +52,23 @@ cdef inline bint before(double time, PyObject* a, double other, PyObject* b) noe
 cdef inline int earlier(Rank* ranks, int a, int b) noexcept:
     cdef int second = before(ranks[b].time, ranks[b].signal, ranks[a].time, ranks[a].signal)
     return a + ((b - a) & -second)  # arithmetic, since a branch would be wrong half of the time
+
+
+cdef inline int earliest_of_four(Rank* ranks, int first) noexcept:
+    cdef double a = ranks[first].time, b = ranks[first + 1].time
+    cdef double c = ranks[first + 2].time, d = ranks[first + 3].time
+    cdef double left = a if a < b else b, right = c if c < d else d
+    if not (differ(a, b) and differ(c, d) and differ(left, right)):
+        return earlier(ranks, earlier(ranks, first, first + 1), earlier(ranks, first + 2, first + 3))
+    cdef int one = b < a, other = 2 + (d < c)
+    return first + one + ((other - one) & -(right < left))
+
+
+cdef inline void move_rank(Rank* target, Rank* source) noexcept:
+    # Field by field: a wide load of fields that were just stored singly would stall.
+    target.time = source.time
+    target.signal = source.signal
+    target.process = source.process
 
 
 cdef void* resize(void* memory, size_t size) except NULL:
@@ -327,7 +347,7 @@ cdef class CompiledScheduler(Scheduler):
             rank.time, rank.signal, ranks[1 - hole].time, ranks[1 - hole].signal
         )
         if self.ranked == 2:
-            ranks[first] = ranks[1 - hole]
+            move_rank(ranks + first, ranks + 1 - hole)
             self.places[ranks[first].process] = first
         ranks[1 - first] = rank
         self.places[rank.process] = 1 - first
@@ -338,13 +358,13 @@ cdef class CompiledScheduler(Scheduler):
         cdef int child = 4 * hole + 1, other
         while child < self.ranked:
             if child + 3 < self.ranked:
-                child = earlier(
-                    ranks, earlier(ranks, child, child + 1), earlier(ranks, child + 2, child + 3)
-                )
+                child = earliest_of_four(ranks, child)
             else:
                 for other in range(child + 1, self.ranked):
                     child = earlier(ranks, child, other)
-            ranks[hole] = ranks[child]
+            if hole == 0 and time < ranks[child].time:  # as a short delay among long ones is
+                break
+            move_rank(ranks + hole, ranks + child)
             self.places[ranks[hole].process] = hole
             hole = child
             child = 4 * hole + 1
@@ -357,7 +377,7 @@ cdef class CompiledScheduler(Scheduler):
             parent = (hole - 1) >> 2
             if not before(rank.time, rank.signal, ranks[parent].time, ranks[parent].signal):
                 break
-            ranks[hole] = ranks[parent]
+            move_rank(ranks + hole, ranks + parent)
             self.places[ranks[hole].process] = hole
             hole = parent
         ranks[hole] = rank

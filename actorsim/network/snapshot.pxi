@@ -5,7 +5,6 @@
 
 from cpython.dict cimport PyDict_Next
 from cpython.object cimport Py_TYPE
-from cpython.ref cimport Py_XDECREF, Py_XINCREF
 
 
 cdef inline Py_ssize_t words_of(thing) noexcept:

@@ -9,7 +9,7 @@ from actorsim.errors import InputError, SimulationError
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal
 from actorsim.model.dropped_calls import check_generator_calls
-from actorsim.native import compiled, public
+from actorsim.native import compiled, hot, inline, public
 from actorsim.nodes.process import Process, runs, shipped
 from actorsim.nodes.sequential_node import SequentialNode
 from actorsim.nodes.stock import StockNode
@@ -22,6 +22,7 @@ class Steps(Abilities):
     """The compiled part of `Sequential`: what `run` can yield."""
 
     @public
+    @hot
     def hold(self, duration: Any, customer: Any = None) -> None:
         """`yield self.hold(...)` lets a time, or one drawn from a distribution, pass.
 
@@ -50,6 +51,7 @@ class Steps(Abilities):
         return _node_of(self).backlog(name)
 
     @public
+    @hot
     def acquire(
         self, pool: str, amount: int = 1, *, priority: float = 0, timeout: Any = None
     ) -> None:
@@ -61,6 +63,7 @@ class Steps(Abilities):
         _node_of(self).acquire(_pool(self, pool), units, rank, _time_limit(self, timeout))
 
     @public
+    @hot
     def release(self, pool: str) -> None:
         """Give back all that this process holds of a Pool. The end of `run` does so too."""
         _node_of(self).release(_pool(self, pool))
@@ -88,11 +91,13 @@ class Steps(Abilities):
 
 
 @compiled
+@inline
 def _node_of(process: Steps) -> SequentialNode:
     return cast(SequentialNode, process._running())
 
 
 @compiled
+@inline
 def _time_limit(process: Steps, timeout: Any) -> float:
     return math.inf if timeout is None else float(process.draw(timeout))
 
@@ -106,6 +111,7 @@ def _amount(process: Steps, amount: Any) -> float:
 
 
 @compiled
+@inline
 def _pool(process: Steps, name: Any) -> SharedResource:
     node = process._address(process._running(), name, "acquire")
     if not isinstance(node, SharedResource):

@@ -4,13 +4,14 @@ import math
 from collections import deque
 from typing import Any, Final, cast, final
 
+from actorsim import native
 from actorsim.errors import SimulationError
 from actorsim.kernel import failures
 from actorsim.kernel.engine import delivery_order
 from actorsim.kernel.handlers import on
 from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, Topic, find_topic
-from actorsim.native import compiled
+from actorsim.native import compiled, hot, inline
 from actorsim.nodes.stock import StockNode
 from actorsim.parts import topics
 from actorsim.parts.abilities import retire
@@ -74,10 +75,11 @@ class SequentialNode(Node):
 
     def wind_up(self) -> None:
         self._stop_waiting()
-        claims: list[Visit] = self.held or []
+        claims: list[Visit] | None = self.held
         self.held = None
-        for claim in claims:
-            self.give_back(claim)
+        if claims is not None:
+            for claim in claims:
+                self.give_back(claim)
         super().wind_up()
 
     def hold(self, duration: float, payload: Any) -> None:
@@ -132,9 +134,10 @@ class SequentialNode(Node):
     def granted(self, visit: Visit) -> None:
         self.claim = None
         if visit.holdings is not None:
-            claims: list[Visit] = self.held or []
-            self.held = [claim for claim in claims if claim.holdings or claim.timer is not None]
-            self.held.append(visit)
+            claims: list[Visit] | None = self.held
+            self.held = [visit]
+            if claims:
+                self.held[:0] = [each for each in claims if each.holdings or each.timer is not None]
         self._wake(topics.GRANTED, True)
 
     def outlived(self, other: Node) -> None:
@@ -221,6 +224,7 @@ class SequentialNode(Node):
                 'that is meant, raise the limit "pending_signals".'
             )
 
+    @inline
     def _kept(self) -> Any:
         """Return the signals of the awaited name that has been kept longest, if any."""
         oldest: Any = None
@@ -233,6 +237,7 @@ class SequentialNode(Node):
                     oldest = signals
         return oldest
 
+    @inline
     def _pause(self) -> None:
         if not self.running:
             raise SimulationError("hold and wait belong in run(). In a handler, send with after=.")
@@ -246,6 +251,7 @@ class SequentialNode(Node):
         self.claim.blocker = source
         return self.claim
 
+    @inline
     def _give_up_after(self, timeout: float) -> None:
         if timeout != math.inf:
             self.timer = self.send_after(self, topics.TIMEOUT, None, timeout, topics.GIVING_UP)
@@ -258,6 +264,7 @@ class SequentialNode(Node):
             self._stop_waiting()
             self.timer = self.send(self, topic, None, topics.FREEING)
 
+    @inline
     def _stop_waiting(self) -> None:
         if self.timer is not None:
             self.kernel.cancel(self.timer)
@@ -286,6 +293,7 @@ class SequentialNode(Node):
             self.predecessor = other
             other.successors = [*(other.successors or ()), self]
 
+    @hot
     def _resume(self, value: Any, error: Any) -> None:
         steps = self.steps
         while steps is not None and self.index >= 0:
@@ -293,14 +301,14 @@ class SequentialNode(Node):
             self.awaited = self.result = None
             self.running = True
             try:
-                yielded = steps.send(value) if error is None else steps.throw(error)
-            except StopIteration as end:
-                self.result = end.value
-                break
+                outcome = native.resume(steps, value) if error is None else _throw(steps, error)
             finally:
                 self.running = False
-            if yielded is not None:
-                self._await_end(yielded)
+            if outcome is not None:
+                if outcome[0]:
+                    self.result = outcome[1]
+                    break
+                self._await_end(outcome[1])
             elif not self.paused:
                 raise _wrong_yield(None)
             value, error = self.result, None
@@ -345,6 +353,15 @@ class SequentialNode(Node):
     def state(self) -> dict[str, Any]:
         doing = "ended" if self.steps is None else "holds" if self._holds() else "waits"
         return {"run": doing, "backlog": sum([self.backlog(name) for name in self.inbox or ()])}
+
+
+def _throw(steps: Any, error: BaseException) -> tuple[bool, Any] | None:
+    """Do as `native.resume`, but with an exception."""
+    try:
+        yielded = steps.throw(error)
+    except StopIteration as end:
+        return True, end.value
+    return None if yielded is None else (False, yielded)
 
 
 def _wrong_yield(yielded: Any) -> SimulationError:

@@ -108,7 +108,7 @@ class Host(Node):
     def enqueue(self, visit: Visit, patience: float) -> None:
         """Put a customer in the line, for at most so long."""
         visit.queued = self.kernel.now
-        self.line.join(visit)
+        self.line.put_in(visit)
         self._count_waiting(visit, 1)
         if patience < math.inf:
             timer = self.send_after(self, topics.RENEGE, visit.customer, patience, topics.GIVING_UP)
@@ -136,7 +136,7 @@ class Host(Node):
     @inline
     def dequeue(self) -> Visit:
         """Take the next customer from the line."""
-        visit = self.line.take_first()
+        visit = self.line.take_out()
         self.end_wait(visit)
         return visit
 

@@ -1,11 +1,12 @@
 """Giving customers their kind, priority and attributes: for Generator and Assign."""
 
+import sys
 from functools import lru_cache
 from typing import Any, final
 
 from actorsim.model.distributions import choice
 from actorsim.model.expressions.tree import expressions_in
-from actorsim.native import compiled, inline
+from actorsim.native import compiled, hot, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Draws
 from actorsim.parts.node import Node
@@ -39,12 +40,13 @@ class Labeller:
         if template.priority is not None:
             self.priority = Draws(node, "priority", template.priority)
         table = template.attributes or {}
-        self.names = list(table)
+        self.names = [sys.intern(str(name)) for name in table]  # which dicts find fastest
         self.attributes = [Draws(node, f"attributes[{name}]", table[name]) for name in table]
         if table:
             self.before_kind = _needed(kind, self.names)
             self.before_priority = max(self.before_kind, _needed(template.priority, self.names))
 
+    @hot
     def label(self, customer: Customer) -> None:
         if self.before_kind:
             self._set_attributes(customer, 0, self.before_kind)

@@ -25,7 +25,7 @@ class Line:
         self.mask = -1
 
     @inline
-    def join(self, visit: Visit) -> None:
+    def put_in(self, visit: Visit) -> None:
         """Do as `push`, but so that the C compiler can inline the usual case."""
         if type(self) is Line:
             Line.push(self, visit)
@@ -33,7 +33,7 @@ class Line:
             self.push(visit)
 
     @inline
-    def take_first(self) -> Visit:
+    def take_out(self) -> Visit:
         """Do as `pop`, likewise."""
         return Line.pop(self) if type(self) is Line else self.pop()
 

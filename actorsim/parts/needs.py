@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, cast, final
 
-from actorsim.native import compiled
+from actorsim.native import compiled, hot, inline
+from actorsim.parts.holding import Holding
 from actorsim.parts.visit import Visit
 
 if TYPE_CHECKING:
@@ -34,19 +35,27 @@ class Need:
     def __init__(self, shares: list[Share]) -> None:
         self.shares = shares
 
+    @inline
     def can_be_met(self, visit: Visit, preempting: bool) -> bool:
-        for share in self.shares:
-            if share.pool.available(visit, preempting) < share.amount:
+        for place in range(len(self.shares)):
+            if self.shares[place].pool.available(visit, preempting) < self.shares[place].amount:
                 return False
         return True
 
+    @hot
     def meet(self, visit: Visit, interruptible: bool) -> None:
         """Give a visit its holdings."""
-        for share in self.shares:
-            share.pool.make_room(visit, share.amount)
-        visit.holdings = [
-            share.pool.lend(visit, share.amount, interruptible) for share in self.shares
-        ]
+        for place in range(len(self.shares)):
+            self.shares[place].pool.make_room(visit, self.shares[place].amount)
+        holdings: list[Holding]
+        if len(self.shares) == 1:
+            holdings = self.shares[0].pool.list_of_one()
+        else:
+            holdings = [Holding() for _ in self.shares]
+        for place in range(len(self.shares)):
+            share: Share = self.shares[place]
+            share.pool.lend(holdings[place], visit, share.amount, interruptible)
+        visit.holdings = holdings
 
     def times_idle(self) -> int:
         """Count how often the idle units could meet it."""
@@ -123,9 +132,11 @@ class Needs(Claimant):
             pool.add_claimant(self)
         return pool
 
+    @inline
     def head(self) -> Visit | None:
         return self.node.head()
 
+    @hot
     def choose(self, visit: Visit) -> Need | None:
         found = self._first_met(visit, False)
         return self._first_met(visit, True) if found is None and self.preempts else found
@@ -138,12 +149,14 @@ class Needs(Claimant):
     def waits_for_clock(self) -> bool:
         return self.node.has_claim() and self.within_reach(None)
 
+    @inline
     def stamp(self, visit: Visit) -> None:
         """Give a newcomer its rank at the Pools."""
         visit.host = self.node
         visit.priority = visit.customer.rank
         visit.ticket = self.node.kernel.sent - self.node.kernel.pending
 
+    @hot
     def take_at_once(self, visit: Visit) -> bool:
         """Meet a newcomer's need from idle units, unless those are about to be shared out."""
         need = None if self._unsettled() else self._first_met(visit, False)
@@ -151,6 +164,7 @@ class Needs(Claimant):
             self._meet(need, visit)
         return need is not None
 
+    @hot
     def ask(self) -> None:
         """Have the Pools look at this line, if its head could go on."""
         visit = self.head()
@@ -174,6 +188,7 @@ class Needs(Claimant):
             spare = min(spare + need.times_idle(), 2**61)
         return spare
 
+    @hot
     def count_waiting(self, change: int) -> None:
         for pool in self.pools:
             pool.count_waiting(change)
@@ -184,17 +199,20 @@ class Needs(Claimant):
                 return True
         return False
 
+    @inline
     def _meet(self, need: Need, visit: Visit) -> None:
         need.meet(visit, self.interruptible)
         if self.node.present is not None:
             visit.server = need.names()
 
+    @inline
     def _first_met(self, visit: Visit, preempting: bool) -> Need | None:
-        for need in self.alternatives:
-            if need.can_be_met(visit, preempting):
-                return need
+        for place in range(len(self.alternatives)):
+            if self.alternatives[place].can_be_met(visit, preempting):
+                return self.alternatives[place]
         return None
 
+    @inline
     def _unsettled(self) -> bool:
         for pool in self.pools:
             if pool.due is not None or pool.allocating:

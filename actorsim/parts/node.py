@@ -19,6 +19,7 @@ from actorsim.parts.ticks import Ticks
 from actorsim.parts.visit import Visit
 from actorsim.parts.world import World
 from actorsim.stats.ledger import Ledger
+from actorsim.stats.table import MetricTable
 
 if TYPE_CHECKING:
     from actorsim.parts.holding import Holding
@@ -92,16 +93,18 @@ class Node(Reporter):
     @exposed
     def end(self) -> None:
         """Report the visits that are still going on, and run the `finish` hook."""
-        for visit in list(self.present or ()):
-            self._report(visit)
+        if self.present is not None:
+            for visit in list(self.present):
+                self._report(visit)
         self.process.finish()
 
     def wind_up(self) -> None:
         """Let those go on who wait for the end of this process."""
-        successors: list[Node] = self.successors or []
+        successors: list[Node] | None = self.successors
         self.successors = None
-        for successor in successors:
-            successor.outlived(self)
+        if successors is not None:
+            for successor in successors:
+                successor.outlived(self)
 
     def outlived(self, other: "Node") -> None:
         """Note the end of a process that this one waits for."""
@@ -345,6 +348,12 @@ class Node(Reporter):
             for holding in holdings:
                 holding.pool.take_back(holding)
                 holding.pool.ask()
+            if len(holdings) == 1:
+                holdings[0].pool.returned = holdings
+
+    def report(self, table: MetricTable, frozen: tuple[Any, Any] | None) -> None:
+        if type(self) is not Node or self.custom is not None:  # else it has no figures
+            super().report(table, frozen)
 
     def load(self, waiting_only: bool, parts: "list[Node]") -> float:
         """Count the customers here and on their way, as one of the `parts` of a Router's branch."""

@@ -121,6 +121,7 @@ class Resource:
         if coming.unit is not None:
             coming.unit.holder = coming
 
+    @inline
     def lend(self, holding: "Holding", now: float) -> None:
         """Put several idle units to work."""
         self.advance(now)
@@ -129,6 +130,7 @@ class Resource:
         if self.roster is not None:
             holding.units = [self.roster.assign(holding) for _ in range(holding.amount)]
 
+    @inline
     def take_back(self, holding: "Holding", now: float) -> None:
         """Free all the units of a holding."""
         self.advance(now)
@@ -142,6 +144,7 @@ class Resource:
             self.present -= leaving
             self.idle += holding.amount - leaving
 
+    @inline
     def overtime(self) -> int:
         return max(self.present - self.staffed, 0)
 

@@ -2,8 +2,9 @@
 
 from typing import Any, cast, final
 
+from actorsim import native
 from actorsim.kernel.signal import Signal
-from actorsim.native import compiled
+from actorsim.native import compiled, hot, inline
 from actorsim.parts import topics
 from actorsim.parts.holding import Holding
 from actorsim.parts.line import RankedLine
@@ -37,6 +38,7 @@ class SharedResource(Node):
     allocating: bool
     blocking: bool  # a node that needs it may hold customers back
     claimed: int
+    returned: list[Holding] | None
     count: Count
     wait: Tally
     held: Tally
@@ -82,10 +84,12 @@ class SharedResource(Node):
     def note_claim_ended(self, claim: Visit) -> None:
         """Called when a claim leaves the own line."""
 
+    @inline
     def count_waiting(self, change: int) -> None:
         self.queue_length.shift(self.kernel.now, change)
         self.changed()
 
+    @inline
     def ask(self) -> None:
         """Have the idle units shared out at this instant."""
         wanted = self.queue_length.value > 0 or self.blocking
@@ -113,6 +117,7 @@ class SharedResource(Node):
                         needs.node.dispatch()
                         needs.node.changed()
 
+    @inline
     def available(self, visit: Visit, preempting: bool) -> int:
         """Count the units that a visit could have now."""
         if self.resource.change_due():
@@ -125,14 +130,26 @@ class SharedResource(Node):
                 count += holding.amount
         return count
 
+    @inline
     def make_room(self, visit: Visit, amount: int) -> None:
         """Interrupt those who rank last until so many units are idle."""
         while self.resource.idle < amount and self.preempt is not None:
             self.interrupt_holder(self.weakest(), self.preempt, "preempted")
 
-    def lend(self, visit: Visit, amount: int, interruptible: bool) -> Holding:
+    @inline
+    def list_of_one(self) -> list[Holding]:
+        """Return a list with an unused holding: the last one given back, if nothing has kept it."""
+        holdings: list[Holding] | None = self.returned
+        self.returned = None
+        if holdings is not None and native.references(holdings) == 1:
+            holding: Holding = holdings[0]
+            if native.references(holding) == 2:  # the list, and this variable
+                return holdings
+        return [Holding.__new__(Holding)]
+
+    @inline
+    def lend(self, holding: Holding, visit: Visit, amount: int, interruptible: bool) -> None:
         now = self.kernel.now
-        holding: Holding = Holding.__new__(Holding)
         holding.pool = self
         holding.amount = amount
         holding.since = now
@@ -147,8 +164,8 @@ class SharedResource(Node):
         self.count.value += 1
         self.wait.add(now - visit.queued)
         self.changed()
-        return holding
 
+    @hot
     def take_back(self, holding: Holding) -> None:
         """Free the units of a holding. The caller has them shared out."""
         now = self.kernel.now
@@ -196,9 +213,11 @@ class SharedResource(Node):
             return True
         return self.repairing > 0  # a condition may wait for repairs to begin or to end
 
+    @hot
     def _first_claimant(self) -> Claimant | None:
         best: Claimant | None = None
-        for claimant in self.claimants:
+        for place in range(len(self.claimants)):
+            claimant: Claimant = self.claimants[place]
             head = claimant.head()
             if head is not None and (best is None or self._ranks_before(head, best.first)):
                 need = claimant.choose(head)
@@ -210,6 +229,9 @@ class SharedResource(Node):
 
     def _not_outranked(self, claimant: Claimant) -> Claimant:
         """Give way to whoever comes first at another of the Pools that a claimant would take."""
+        shares: list[Share] = claimant.chosen.shares
+        if len(shares) == 1 and shares[0].pool is self:
+            return claimant
         asked: list[SharedResource] = [self]
         place = 0
         while place < len(claimant.chosen.shares):
@@ -223,6 +245,7 @@ class SharedResource(Node):
                     place = 0
         return claimant
 
+    @inline
     def _ranks_before(self, visit: Visit, other: Visit) -> bool:
         if self.by_priority and visit.priority != other.priority:
             return visit.priority < other.priority
@@ -232,11 +255,13 @@ class SharedResource(Node):
 
 
 @compiled
+@inline
 def _is_repair(visit: Visit) -> bool:
     return visit.customer is None and visit.unit is not None
 
 
 @compiled
+@inline
 def _is_process(visit: Visit) -> bool:
     return visit.customer is None and visit.unit is None
 
@@ -254,13 +279,16 @@ class OwnLine(Claimant):
         self.share = Share(pool, 0)
         self.chosen = Need([self.share])
 
+    @hot
     def head(self) -> Visit | None:
-        return self.pool.claims.first() if self.pool.claims.size else None
+        return self.pool.claims.first() if self.pool.claims.size > 0 else None
 
+    @hot
     def choose(self, visit: Visit) -> Need | None:
         self.share.amount = int(visit.amount)
         return self.chosen if self.chosen.can_be_met(visit, True) else None
 
+    @hot
     def grant(self, need: Need) -> None:
         claim = self.pool.claims.pop()
         self.pool.note_claim_ended(claim)

@@ -107,14 +107,16 @@ class Station(Host):
                 break
             self.serve_or_queue(blocked)
 
+    @hot
     def head(self) -> Visit | None:
-        ready = self.servers.idle > 0 and self.line.size >= self.least
+        ready: bool = self.servers.idle > 0 and self.line.size >= self.least
         return self.line.first() if ready and not self.servers.change_due() else None
 
     @hot
     def take_head(self) -> Visit:
         return self.dequeue()
 
+    @hot
     def granted(self, visit: Visit) -> None:
         if visit.customer is not None:
             self.start(visit)

@@ -77,12 +77,11 @@ def interval(values: NDArray[np.float64], confidence: float) -> tuple[float, flo
 
     What too few values can't give is NaN.
     """
-    # Plain floats: a large network has a million short columns, and NumPy is slow on those.
-    seen: list[float] = [value for value in values.tolist() if value == value]
+    seen = _observed(values)
     count = len(seen)
     if count < 2:
         return seen[0] if count else math.nan, math.nan, count
-    if min(seen) == max(seen):  # Dividing the sum of equal values could round them.
+    if seen[0] == seen[-1] and seen.count(seen[0]) == count:  # Their sum could be rounded.
         return seen[0], 0.0, count
     try:
         mean = math.fsum(seen) / count
@@ -90,6 +89,14 @@ def interval(values: NDArray[np.float64], confidence: float) -> tuple[float, flo
         return math.nan, math.nan, count
     error = math.dist(seen, [mean] * count) / math.sqrt(count * (count - 1))
     return mean, t_quantile(confidence, count - 1) * error, count
+
+
+def _observed(values: NDArray[np.float64]) -> list[float]:
+    """List the values that are not NaN."""
+    if len(values) > 40:
+        return values[values == values].tolist()  # type: ignore[no-any-return]
+    # A large network has a million short columns, and NumPy is slow on those.
+    return [value for value in values.tolist() if value == value]
 
 
 def mean_interval(
@@ -111,7 +118,7 @@ def mean_interval(
     centre = 1 - mean if mirrored else mean
     if mirrored:
         values, terms = 1 - values, 1 - terms
-    seen = amounts = [term for term in terms.tolist() if term == term]
+    amounts = _observed(terms)
     if weights is not None:
         amounts = (np.nan_to_num(values) * weights / weights.mean()).tolist()
     positive = not bounds.signed and min(amounts) >= 0
@@ -119,7 +126,7 @@ def mean_interval(
         low, high = gamma_bounds(amounts, bounds.event, confidence)
         below, above = centre - low / count, max(high / count - centre, half_width)
     else:
-        below, above = _skewed(seen, centre, half_width, confidence, positive)
+        below, above = _skewed(terms[terms == terms], centre, half_width, confidence, positive)
     if mirrored:
         below, above = above, below
     if bounds.share:
@@ -141,7 +148,7 @@ def linearised(values: NDArray[np.float64], weights: NDArray[np.float64]) -> NDA
 
 
 def _skewed(
-    values: list[float], mean: float, half_width: float, confidence: float, positive: bool
+    values: NDArray[np.float64], mean: float, half_width: float, confidence: float, positive: bool
 ) -> tuple[float, float]:
     """Return how far the interval reaches below the mean, and above it."""
     count = len(values)
@@ -154,7 +161,8 @@ def _skewed(
     variation = deviation / mean if positive and mean > 0 else 0.0
     skewness = 3 * variation + variation**3
     if count > 2:
-        cubes = sum([((value - mean) / deviation) ** 3 for value in values])
+        scores = (values - mean) / deviation
+        cubes = float((scores * scores * scores).sum())
         sample, error = cubes * count / ((count - 1) * (count - 2)), math.sqrt(6 / count)
         skewness = min(max(skewness, sample - error), sample + 3 * error)
     # Johnson's (1978) first-order correction of t. It only ever widens, at most twofold.

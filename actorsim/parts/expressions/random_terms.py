@@ -1,7 +1,7 @@
 """The terms that draw: distributions, those with arguments from the run, and mixtures."""
 
 import math
-from typing import Any, Final, cast, final
+from typing import Any, Final, final
 
 from actorsim import native
 from actorsim.errors import InputError

@@ -1,10 +1,11 @@
 """The terms that read the clock, the customer and other nodes."""
 
+import sys
 from typing import TYPE_CHECKING, Any, Final, final
 
 from actorsim.errors import SimulationError, suggest
 from actorsim.model.expressions.term import CUSTOMER_FIELDS
-from actorsim.native import compiled, inline
+from actorsim.native import compiled, hot, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.expressions.terms import RunningTerm
 from actorsim.stats.level import Gauge, Level
@@ -67,18 +68,24 @@ class AttributeTerm(CustomerTerm):
     name: str
 
     def prepare(self) -> None:
-        self.name = self.source.detail
+        self.name = sys.intern(str(self.source.detail))
 
+    @hot
     def number(self, customer: Customer | None) -> float:
-        return self.as_number(self.value(customer), customer)
+        value = self.value(customer)
+        if type(value) is float and float(value) == float(value):
+            return value
+        return self.as_number(value, customer)
 
+    @inline
     def value(self, customer: Customer | None) -> Any:
         attributes = self.given(customer).extras
-        if attributes is None or self.name not in attributes:
+        value = None if attributes is None else attributes.get(self.name)
+        if value is None and (attributes is None or self.name not in attributes):
             advice = suggest(self.name, attributes or ())
             problem = f'the customer has no attribute "{self.name}". {advice}'
             raise self.owner.failure(problem, customer)
-        return attributes[self.name]
+        return value
 
 
 @compiled
@@ -115,10 +122,10 @@ class LevelTerm(RunningTerm):
         if self.others is None:
             self.others = _sort_out(self)
         total = 0.0
-        for count in self.counts:
-            total += count.value
-        for gauge in self.gauges:
-            total += gauge.value
+        for place in range(len(self.counts)):
+            total += self.counts[place].value
+        for place in range(len(self.gauges)):
+            total += self.gauges[place].value
         if self.others:
             try:
                 return total + ask(self, self.others)

@@ -8,7 +8,7 @@ import numpy as np
 
 from actorsim import native
 from actorsim.model.expressions.term import sort_of
-from actorsim.native import compiled, exposed, inline
+from actorsim.native import compiled, exposed, hot, inline
 from actorsim.parts.customer import Customer
 
 if TYPE_CHECKING:
@@ -119,6 +119,7 @@ class ArithmeticTerm(RunningTerm):
     def prepare(self) -> None:
         self.op = (*ARITHMETIC, *ARITHMETIC_OF_ONE).index(self.source.op)
 
+    @hot
     def number(self, customer: Customer | None) -> float:
         result = self.operands[0].number(customer)
         if len(self.operands) == 1:
@@ -232,11 +233,12 @@ class ComparisonTerm(ConditionTerm):
         self.numeric = is_numeric(self.source)
         self.of_times = any(map(is_time, self.source.operands))
 
+    @hot
     def holds(self, customer: Customer | None) -> bool:
         if not self.numeric:
             return self._matches(customer)
         left = self.side(0, customer)
-        result = not self.among
+        result: bool = not self.among
         for place in range(1, len(self.operands)):
             right = self.side(place, customer)
             if self.among:
