@@ -17,6 +17,7 @@ cdef extern from "Python.h":
     Py_ssize_t native_references "Py_REFCNT"(object)
     int native_set_plainly "PyObject_GenericSetAttr"(object, object, object) except -1
     PyObject* get_member "PyList_GET_ITEM"(PyObject*, Py_ssize_t)
+    PyObject** members_of "PySequence_Fast_ITEMS"(object)
     int send_into "PyIter_Send"(object, object, PyObject**) except -1
     Py_ssize_t count_members "PyList_GET_SIZE"(PyObject*)
 

@@ -30,6 +30,8 @@ Doubles = MutableSequence[float]
 """What `doubles` returns."""
 CompiledScheduler = Any
 """The class in kernel/compiled_scheduler.pxi."""
+Footprint = Any
+"""The class in kernel/footprint.pxi."""
 
 HANDLERS: dict[type, dict[str, str]] = {}
 """For each compiled class, the names of the methods that are marked `@on`, by signal."""

@@ -35,8 +35,8 @@ def c_type(module: Module, annotation: ast.expr | None) -> str:
             found = module.resolve(name)
             if isinstance(found, Definition) and isinstance(found.node, ast.ClassDef):
                 return found.node.name
-            if found == "native.CompiledScheduler":
-                return "CompiledScheduler"
+            if found in ("native.CompiledScheduler", "native.Footprint"):
+                return str(found).removeprefix("native.")
             return _NATIVE_TYPES.get(str(found), "object")
     return "object"
 

@@ -14,7 +14,7 @@ from translation import Translation
 
 MAIN = "_compiled.pyx"
 SUFFIX = ".pxi"  # added to a source's name, and taken off again in the C file's tracebacks
-_FIRST = "actorsim/native.pxi"
+_FIRST = ("actorsim/native.pxi", "actorsim/kernel/footprint.pxi")
 _LAST = (
     "actorsim/kernel/compiled_scheduler.pxi",
     "actorsim/model/distributions/shared_generator.pxi",
@@ -31,7 +31,7 @@ def unit_files() -> dict[str, str]:
     modules = list(TopologicalSorter(needs).static_order())
     imports: set[str] = set()
     signals: set[str] = set()
-    files = {_FIRST: (ROOT / _FIRST).read_text("utf-8")}
+    files = {name: (ROOT / name).read_text("utf-8") for name in _FIRST}
     for module in modules:
         files[module.path + SUFFIX] = "\n".join([*Translation(module, imports, signals).lines, ""])
     files |= {name: (ROOT / name).read_text("utf-8") for name in _LAST}

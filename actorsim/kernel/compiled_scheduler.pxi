@@ -16,6 +16,7 @@ cdef extern from "math.h":
 
 cdef enum:
     REMEMBERED = 16
+    CROWDED = 4000  # more busy processes than this don't fit into the processor's cache
 
 cdef struct Entry:
     double time
@@ -138,6 +139,10 @@ cdef class CompiledScheduler(Scheduler):
     cdef PyObject* history[REMEMBERED]
     cdef unsigned int popped
     cdef PyObject* last_cancelled
+    cdef Marks* marks  # for each process, once the process list has been crowded
+    cdef int marked
+    cdef unsigned int looked  # `popped` at the last look ahead
+    cdef Footprint footprint
 
     def __cinit__(self):
         self.pool = []
@@ -148,6 +153,7 @@ cdef class CompiledScheduler(Scheduler):
         PyMem_Free(self.lists)
         PyMem_Free(self.places)
         PyMem_Free(self.ranks)
+        PyMem_Free(self.marks)
         PyMem_Free(self.due.signals)
         PyMem_Free(self.spare.signals)
 
@@ -252,8 +258,43 @@ cdef class CompiledScheduler(Scheduler):
             self.sink(0, Rank(heap.entries[0].time, heap.entries[0].signal, process))
         else:
             self.headless = True
+        if self.ranked > CROWDED:
+            self.look_ahead()
         self.remember(signal)
         return <Signal>signal
+
+    cdef int look_ahead(self) except -1:
+        """Note what the last processes will need, and fetch what the one after the next does."""
+        cdef Rank* rank = self.ranks + (earliest_of_four(self.ranks, 1) if self.headless else 0)
+        cdef Marks* marks = NULL
+        cdef Address target
+        cdef unsigned int age
+        if self.marked < self.processes:
+            self.marks = <Marks*>resize(self.marks, self.processes * sizeof(Marks))
+            memset(self.marks, 0, self.processes * sizeof(Marks))
+            self.marked = self.processes
+            self.footprint = Footprint()
+        fetch(<size_t>rank.signal)
+        fetch(<size_t>rank.signal + LINE)
+        fetch(<size_t>self.lists[rank.process].entries)
+        for age in range(min(self.popped - self.looked, 3), 0, -1):
+            target = (<Signal>self.history[(self.popped - age) % REMEMBERED]).target
+            if 0 <= target.index < self.marked:
+                if marks != NULL:
+                    marks.follower = target.index + 1
+                marks = self.footprint.marks = self.marks + target.index
+                marks.count = marks.follower = 0
+                target.mark_footprint(self.footprint)
+                if self.lists[target.index].size:
+                    first = self.lists[target.index].entries[0].signal
+                    self.footprint.mark((<Signal>first).note, 184)
+                    self.footprint.mark((<Signal>first).payload, 96)
+        self.looked = self.popped
+        marks = self.marks + rank.process
+        fetch_marked(marks)
+        if marks.follower:
+            fetch_marked(self.marks + marks.follower - 1)
+        return 0
 
     cpdef remove(self, Signal signal):
         cdef int place = signal.place

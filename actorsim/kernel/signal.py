@@ -3,7 +3,7 @@
 from hashlib import blake2b
 from typing import Any, Final, final
 
-from actorsim.native import Bits, Settable, compiled, exposed
+from actorsim.native import Bits, Footprint, Settable, compiled, exposed
 from actorsim.text import format_time
 
 _MOST_TOPICS: Final = 10_000  # names that a model makes up as it runs must not pile up
@@ -75,6 +75,9 @@ class Address:
     def handle(self, signal: "Signal") -> None:
         """Act on a signal as the process's built-in type does."""
         raise NotImplementedError
+
+    def mark_footprint(self, footprint: Footprint) -> None:
+        """Note the memory that its next signal will need. Only large networks ask."""
 
     def waits_for_clock(self) -> bool:
         """Tell whether a background signal will give this process work to do."""

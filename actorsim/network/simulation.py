@@ -83,9 +83,11 @@ class Simulation:
         self._goal = -1
         self._averages: readings.Frozen | None = None  # once the run drains
         self._finished = False
+        nodes = self._world.nodes[:]  # without those that are spawned meanwhile
+        for node in nodes:
+            node.get_ready()
         asked = questions.asked or questions.periods
         self._keeper = Keeper(self._world, self._table) if asked else None
-        nodes = self._world.nodes[:]  # without those that are spawned meanwhile
         for observer in kernel.observers:
             observer.began(self)
         for node in nodes:

@@ -1,4 +1,4 @@
-# Putting compiled objects, lists and dicts back as they were. See snapshot.py.
+# Putting compiled objects and their containers back as they were. See snapshot.py.
 #
 # A blank object has None in each field that is a reference, and 0 in the others. So it shows the
 # layout of its class, and no class has to list its fields, or can forget one.
@@ -55,10 +55,11 @@ cdef class SavedState:
     cdef list objects
     cdef list lists
     cdef list dicts
+    cdef list deques
     cdef dict blanks
 
     def __cinit__(self):
-        self.objects, self.lists, self.dicts, self.blanks = [], [], [], {}
+        self.objects, self.lists, self.dicts, self.deques, self.blanks = [], [], [], [], {}
 
     def add_object(self, Compiled thing not None):
         """Save the fields of a compiled object, and return what they refer to."""
@@ -83,6 +84,9 @@ cdef class SavedState:
     def add_dict(self, dict entries not None):
         self.dicts.append((entries, entries.copy()))
 
+    def add_deque(self, members):
+        self.deques.append((members, list(members)))
+
     def restore(self):
         cdef list members
         cdef dict entries
@@ -95,3 +99,6 @@ cdef class SavedState:
             if not is_same_dict(entries, saved):
                 entries.clear()
                 entries.update(saved)
+        for line, saved in self.deques:
+            line.clear()
+            line.extend(saved)

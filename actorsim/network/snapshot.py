@@ -1,6 +1,7 @@
 """Using the nodes of one replication again for the next, which is cheaper than making them."""
 
 from array import array
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -66,6 +67,9 @@ def _save(world: World) -> Any:
         elif type(thing) is dict:
             saved.add_dict(thing)
             unseen += [*thing, *thing.values()]
+        elif type(thing) is deque:
+            saved.add_deque(thing)
+            unseen += thing
         elif type(thing) is tuple:
             unseen += thing
         elif not (type(thing) is array and len(thing) == 0):  # statistics replace an empty one

@@ -29,7 +29,7 @@ from actorsim.model.distributions.streams import Stream
 from actorsim.model.expressions import Expression
 from actorsim.model.expressions.operations import operand
 from actorsim.model.expressions.term import sort_of
-from actorsim.native import compiled, inline
+from actorsim.native import Footprint, compiled, hot, inline
 from actorsim.nodes.builtin import BuiltIn, check_calendar, check_drawable, guard_fields, is_never
 from actorsim.nodes.process import runs, shipped
 from actorsim.parts import topics
@@ -280,6 +280,13 @@ class GeneratorNode(Node):
             self._follow_plan()
         elif self.remaining > 0 and not self.gaps.exhausted():
             self._arrive_after(self.gaps.duration(None))
+
+    @hot
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 344)
+        footprint.mark(self.generated, 32)
+        if self.gaps is not None:
+            self.gaps.mark_footprint(footprint)
 
     def close(self) -> None:
         self.remaining = 0

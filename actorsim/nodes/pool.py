@@ -106,7 +106,7 @@ class PoolNode(SharedResource):
         self.kernel.clock_watchers.append(self)
         super().begin()
 
-    def connect(self) -> None:
+    def get_ready(self) -> None:
         self.resource.begin()  # before any process can ask for a unit
 
     @on("acquire")

@@ -80,7 +80,7 @@ class ReleaseNode(Node):
         """Give back what the holder has, or else what its whole or its members have."""
         ties: list[Tie] | None = holder.ties
         if ties is not None and len(ties) == 1 and isinstance(ties[0], Holding):  # as most have
-            only = cast(Holding, ties[0])
+            only: Holding = ties[0]
             if only.pool is self.pool:
                 holder.ties = None
                 only.sever(self, customer)

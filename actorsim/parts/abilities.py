@@ -179,6 +179,7 @@ class Abilities(BaseProcess):
             full_name = f"{keeper.name}.{name}"
         child = _new_child(keeper, full_name, process)
         child.connect()
+        child.get_ready()
         child.begin()
         return process
 

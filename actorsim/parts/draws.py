@@ -10,7 +10,7 @@ from actorsim.errors import SimulationError, suggest
 from actorsim.model.distributions import Attribute, Distribution, Sequence, as_distribution
 from actorsim.model.distributions.streams import Stream, Streams
 from actorsim.model.expressions import Expression
-from actorsim.native import compiled, hot, inline
+from actorsim.native import Footprint, compiled, hot, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.expressions.evaluation import Evaluation, nodes_read
 
@@ -124,6 +124,12 @@ class Draws:
         if self.stream is not None:
             return self.stream.exhausted()
         return self.expression is not None and self.expression.exhausted()
+
+    @inline
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 32)
+        if self.stream is not None:
+            self.stream.mark_footprint(footprint)
 
     def holds(self, customer: Customer | None) -> bool:
         """Test a condition."""

@@ -4,16 +4,13 @@ from typing import Any, final
 
 from actorsim.errors import SimulationError
 from actorsim.model.distributions.streams import Stream
-from actorsim.native import compiled, hot, inline
+from actorsim.native import Footprint, compiled, hot, inline
 from actorsim.parts.visit import Visit
 
 
 @compiled
 class Line:
-    """First in, first out, where no one leaves or comes back: a ring that doubles when full.
-
-    Slots that are out of use keep what they last held, which is cheaper than clearing them.
-    """
+    """First in, first out, where no one leaves or comes back: a ring that doubles when full."""
 
     slots: list[Visit]
     size: int
@@ -53,6 +50,7 @@ class Line:
     @inline
     def pop(self) -> Visit:
         visit = self.slots[self.head]
+        self.slots[self.head] = None  # type: ignore[call-overload]
         self.head = (self.head + 1) & self.mask
         self.size -= 1
         return visit
@@ -60,6 +58,14 @@ class Line:
     def first(self) -> Visit:
         """Return the visit that `pop` would."""
         return self.slots[self.head]
+
+    @inline
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 56)
+        footprint.mark_member(self.slots, self.head)
+        footprint.mark_member(self.slots, (self.head + self.size) & self.mask)
+        if self.size > 0:
+            footprint.mark(self.slots[self.head], 184)
 
     def remove(self, visit: Visit) -> None:
         raise NotImplementedError

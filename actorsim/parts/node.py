@@ -10,7 +10,7 @@ from actorsim.kernel.observer import name_pattern
 from actorsim.kernel.process import BaseProcess
 from actorsim.kernel.signal import Signal, Topic
 from actorsim.model.distributions.streams import Stream, Streams
-from actorsim.native import Bits, Settable, cold, compiled, exposed, hot, inline
+from actorsim.native import Bits, Footprint, Settable, cold, compiled, exposed, hot, inline
 from actorsim.parts import topics
 from actorsim.parts.customer import Customer, Tie
 from actorsim.parts.draws import Drawer
@@ -81,6 +81,10 @@ class Node(Reporter):
         """Look up the ports, now that every node exists."""
 
     @exposed
+    def get_ready(self) -> None:
+        """Do what must be done before any node begins."""
+
+    @exposed
     def begin(self) -> None:
         """Send the first signals, and run the `start` hook."""
         self.process.start()
@@ -128,6 +132,12 @@ class Node(Reporter):
                 self.accept(self.offer_of(signal))
         if self.watches is not None and signal.topic is not topics.RECHECK:
             self.changed()
+
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 216)
+        footprint.mark(self.process, 64)
+        if self.usual is not None:
+            self.usual.mark_footprint(footprint)
 
     @on("*")
     def refuse(self, signal: Signal) -> None:

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from actorsim.kernel.handlers import on
 from actorsim.kernel.signal import Signal, Topic
-from actorsim.native import cold, compiled, hot, inline
+from actorsim.native import Footprint, cold, compiled, hot, inline
 from actorsim.parts import topics
 from actorsim.parts.deadlock import check_deadlock
 from actorsim.parts.draws import Draws, as_duration
@@ -253,6 +253,15 @@ class Station(Host):
     def vacate(self, visit: Visit) -> None:
         """Free what a blocked customer has held."""
         self.free_server(visit)
+
+    @hot
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 400)
+        footprint.mark(self.servers, 128)
+        self.statistics.mark_footprint(footprint)
+        self.line.mark_footprint(footprint)
+        if self.service is not None:
+            self.service.mark_footprint(footprint)
 
     def spare(self) -> int:
         spare = self.servers.idle

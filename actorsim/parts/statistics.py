@@ -3,7 +3,7 @@
 from typing import Any, cast, final
 
 from actorsim import native
-from actorsim.native import Settable, compiled, exposed, inline
+from actorsim.native import Footprint, Settable, compiled, exposed, inline
 from actorsim.parts.customer import check_kinds
 from actorsim.parts.visit import Visit
 from actorsim.stats.ledger import rate
@@ -117,6 +117,16 @@ class VisitStatistics:
             self.blocked.count += 1  # all that adding a zero comes to
         else:
             self.blocked.add(now - visit.finished)
+
+    @inline
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 128)
+        footprint.mark(self.blocked, 56)
+        self.in_system.mark_footprint(footprint)
+        self.queue_length.mark_footprint(footprint)
+        self.wait.mark_footprint(footprint)
+        self.sojourn.mark_footprint(footprint)
+        self.busy_period.mark_footprint(footprint)
 
     def lose(self, visit: Visit, now: float, outcome: str) -> None:
         """Count a customer who came in, and leaves unserved."""

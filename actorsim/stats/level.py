@@ -5,7 +5,7 @@ from array import array
 from typing import Any, Final, final
 
 from actorsim import native
-from actorsim.native import Doubles, compiled, exposed, inline
+from actorsim.native import Doubles, Footprint, compiled, exposed, inline
 from actorsim.stats.table import MEASURED, SUMMED, Columns
 
 _TOP: Final = 1000  # levels from here up share one figure, so memory stays bounded
@@ -51,6 +51,11 @@ class Level:
             self._stay_beyond(now - self.since)
         self.since = now
         self.value += change
+
+    @inline
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 56)
+        footprint.mark_value(self.times, self.value)
 
     @exposed
     def area(self, now: float) -> float:

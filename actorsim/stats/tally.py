@@ -5,7 +5,7 @@ from array import array
 from typing import Any, Final, final
 
 from actorsim import native
-from actorsim.native import Doubles, cold, compiled, exposed, inline
+from actorsim.native import Doubles, Footprint, cold, compiled, exposed, inline
 from actorsim.stats.periods import Periods
 from actorsim.stats.questions import WEIGHT
 from actorsim.stats.ranking import Ranking
@@ -99,6 +99,12 @@ class Tally:
         native.prefetch(self.values, self.filled + 8)
         self.filled += value != 0.0
         self.count += 1
+
+    @inline
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 56)
+        if self.filled:
+            footprint.mark_value(self.values, self.filled)
 
     @exposed
     def report(self, columns: Columns) -> None:

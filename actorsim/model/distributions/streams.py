@@ -13,7 +13,7 @@ from actorsim.model.distributions.foreign import SciPy
 from actorsim.model.distributions.independent import INDEPENDENT
 from actorsim.model.distributions.listed import Attribute, Constant, Listed, Sequence
 from actorsim.model.distributions.seeding import SharedGenerator, digest, make_generator
-from actorsim.native import Doubles, compiled, exposed, inline
+from actorsim.native import Doubles, Footprint, compiled, exposed, inline
 
 _NOTHING: Final[Any] = array("d")
 # Any other distribution might keep the generator, or look inside it.
@@ -107,6 +107,11 @@ class Stream:
     def exhausted(self) -> bool:
         """Tell whether this is a sequence that has run out."""
         return self.next == self.size and not self.refill()
+
+    @inline
+    def mark_footprint(self, footprint: Footprint) -> None:
+        footprint.mark(self, 56)
+        footprint.mark_value(self.values, self.next)
 
     def refill(self) -> bool:
         distribution = self.distribution
