@@ -18,7 +18,7 @@ _FIRST = ("actorsim/native.pxi", "actorsim/kernel/footprint.pxi")
 _LAST = (
     "actorsim/kernel/compiled_scheduler.pxi",
     "actorsim/model/distributions/shared_generator.pxi",
-    "actorsim/network/snapshot.pxi",
+    "actorsim/network/saved_state.pxi",
 )
 
 

@@ -16,7 +16,7 @@ from actorsim.experiment.settings import Settings
 from actorsim.experiment.slices import Grid, SlicedRun
 from actorsim.kernel import Observer
 from actorsim.network import Blueprint, Simulation
-from actorsim.network.snapshot import ReusableSimulation
+from actorsim.network.reuse import Reuse
 from actorsim.stats.table import MetricTable
 from actorsim.text import format_time
 
@@ -86,12 +86,10 @@ def execute(
     plain_after = numbers.stop if task.pilot else max(watched, task.detailed)
     failure: BaseException | None = None
     texts: list[str] = []
-    reused: ReusableSimulation | None = None
-    reusable = not observers and task.record_writer is None and _size(task) <= _MOST_REUSED
+    worth_reusing = len(numbers) >= _WORTH_REUSING and _size(task) <= _MOST_REUSED
+    reuse = Reuse(worth_reusing and not observers and task.record_writer is None)
 
     def replicate(number: int) -> None:
-        nonlocal reused, reusable
-
         def on_pulse() -> None:
             pulse(len(rows.fingerprints) + (min(1.0, simulation.now / until) if until else 0.0))
 
@@ -100,16 +98,7 @@ def execute(
             file = records or (text := io.StringIO(newline=""))
             writer = task.record_writer(file, number)
             watching = [*observers, writer]
-        simulation: Simulation
-        if reused is not None:
-            simulation = reused
-            reused.restart(number)
-        elif reusable and numbers.stop - number >= _WORTH_REUSING:
-            simulation = _simulation(task, number, (), rows.table, ReusableSimulation)
-            reusable = simulation.can_restart
-            reused = simulation if reusable else None
-        else:
-            simulation = _simulation(task, number, watching, rows.table)
+        simulation = _simulation(task, number, watching, rows.table, reuse)
         simulation.on_pulse = on_pulse
         samples: dict[str, Any] | None = {} if number <= sampled else None
         rows.table.samples = samples
@@ -140,10 +129,11 @@ def execute(
             break
         # A simulation is full of cycles. Collected now, it is cheap to free; if it is left, it
         # may be caught alive, and then waits with a thousand others for a full collection.
-        if reused is None:
+        if reuse.kept is None:
             gc.collect(0)
         if time.perf_counter() - began > seconds:
             break
+    reuse.end()
     chunk = rows.chunk() if rows.fingerprints else Rows(numbers.start).chunk()
     if key and len(rows.table.names) <= _MOST_NAMES_KEPT:
         rows.table.clear()
@@ -169,10 +159,14 @@ def _simulation(
     number: int,
     observers: Sequence[Observer],
     table: MetricTable | None = None,
-    kind: Callable[..., Any] = Simulation,
-) -> Any:
+    reuse: Reuse | None = None,
+) -> Simulation:
+    if reuse is not None and reuse.kept is not None:
+        reuse.kept.restart(number)
+        return reuse.kept
     settings = task.settings
-    return kind(
+    make = Simulation if reuse is None else reuse.make
+    return make(
         task.blueprint,
         seed=settings.seed,
         replication=number,

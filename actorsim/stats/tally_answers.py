@@ -29,5 +29,5 @@ def answer(tally: Any, settled: Any, variance: float, columns: Columns) -> None:
             extreme = {1: settled.least, count: settled.most}.get(rank)
             columns.offer(figure, settled.ranked(rank) if extreme is None else extreme, MEASURED)
     if columns.sampled and columns.table.samples is not None:
-        sample = np.frombuffer(tally.sample()).reshape(-1, 2)
+        sample = np.array(tally.sample()).reshape(-1, 2)
         columns.table.samples.setdefault(columns.name + columns.period, []).append(sample)

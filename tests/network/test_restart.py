@@ -9,7 +9,7 @@ from random_networks import networks
 
 from actorsim import DeadlockError, Generator, Queue, Simulation, exponential, load
 from actorsim.native import COMPILED
-from actorsim.network.snapshot import ReusableSimulation
+from actorsim.network.reuse import ReusableSimulation
 
 compiled_only = pytest.mark.skipif(not COMPILED, reason="only the compiled build restarts")
 

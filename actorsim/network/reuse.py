@@ -40,9 +40,33 @@ class ReusableSimulation(Simulation):
         self._world.seeds.choose(self.seed, replication)
         super()._start()
 
+    def empty(self) -> None:
+        """Free what the last replication has gathered, sooner than the garbage collector would."""
+        self._saved.restore()
+
     def _start(self) -> None:
         self._saved = _save(self._world)
         super()._start()
+
+
+class Reuse:
+    """Keeps the first of several replications' simulations, if it is `wanted` and can restart."""
+
+    def __init__(self, wanted: bool) -> None:
+        self.wanted = wanted
+        self.kept: ReusableSimulation | None = None
+
+    def make(self, *arguments: Any, **options: Any) -> Simulation:
+        if not self.wanted:
+            return Simulation(*arguments, **options)
+        simulation = ReusableSimulation(*arguments, **options)
+        self.wanted = simulation.can_restart
+        self.kept = simulation if self.wanted else None
+        return simulation
+
+    def end(self) -> None:
+        if self.kept is not None:
+            self.kept.empty()
 
 
 def _save(world: World) -> Any:

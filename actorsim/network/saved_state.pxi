@@ -1,4 +1,4 @@
-# Putting compiled objects and their containers back as they were. See snapshot.py.
+# Putting compiled objects and their containers back as they were. See reuse.py.
 #
 # A blank object has None in each field that is a reference, and 0 in the others. So it shows the
 # layout of its class, and no class has to list its fields, or can forget one.
