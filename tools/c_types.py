@@ -131,6 +131,8 @@ class Expressions(ast.NodeTransformer):
         match node:
             case ast.Call(func=ast.Name(id="cast"), args=[kind, value]):
                 return ast.Name(f"(<{c_type(self.module, kind)}>({self.text(value)}))")
+            case ast.Call(func=ast.Name(id="len"), args=[items]) if self.members_of(items):
+                return ast.Name(f"count_members(<PyObject*>{self.text(items)})")
             case ast.Call(func=ast.Name(id="isinstance"), args=[value, kind]) if self._final(kind):
                 return ast.Name(f"(type({self.text(value)}) is {self.text(kind)})")
             case ast.Call(func=ast.Attribute(value=ast.Call(func=ast.Name(id="super")), attr=name)):

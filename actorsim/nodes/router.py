@@ -205,6 +205,7 @@ class RouterNode(Node):
         self.turn += 1
         return self.branches[(self.turn - 1) % len(self.branches)]
 
+    @inline
     def _first_that_holds(self, conditions: list[Draws], customer: Customer) -> Branch:
         for place in range(len(conditions)):
             if conditions[place].holds(customer):

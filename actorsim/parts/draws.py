@@ -131,6 +131,7 @@ class Draws:
         if self.stream is not None:
             self.stream.mark_footprint(footprint)
 
+    @inline
     def holds(self, customer: Customer | None) -> bool:
         """Test a condition."""
         return self.expression is not None and self.expression.holds(customer)

@@ -17,6 +17,7 @@ WORKLOADS = {
     "mm1": partial(ours.line, 1),
     "line10": partial(ours.line, 10),
     "line100": partial(ours.line, 100),
+    "signals-alone": ours.signals_alone,
     "priorities": ours.priorities,
     "blocking": ours.blocking,
     "jackson": ours.jackson,

@@ -18,6 +18,7 @@ from actorsim import (
     Queue,
     Sequential,
     Simulation,
+    Sink,
     Tracer,
     exponential,
     load,
@@ -53,6 +54,15 @@ def line_network(stages):
 
 def line(stages, services, seed):
     return measure(line_network(stages), services / stages, seed, lambda m: m["q0.wait.mean"])
+
+
+def signals_alone(customers, seed):
+    """The signals and the draws of M/M/1, without the queue: two timers and one hand-over."""
+    net = Network()
+    net.add("door", Generator(interarrival=exponential(mean=1), to="exit"))
+    net.add("clock", Generator(interarrival=exponential(mean=1)))
+    net.add("exit", Sink())
+    return measure(net, customers, seed, lambda m: m["exit.count"] / customers, "exit.count")
 
 
 def priorities(services, seed):

@@ -12,7 +12,7 @@ from actorsim.kernel.failures import WholeMessage
 from actorsim.model.distributions import Distribution
 from actorsim.model.distributions.streams import Stream
 from actorsim.model.expressions import Expression
-from actorsim.native import compiled, exposed
+from actorsim.native import compiled, exposed, inline
 from actorsim.parts.customer import Customer
 from actorsim.parts.expressions.foresight import foresee
 from actorsim.parts.expressions.random_terms import DrawTerm, LiveDrawTerm, MixtureTerm
@@ -100,6 +100,7 @@ class Evaluation:
         self.streams.append(stream)
         return stream
 
+    @inline
     def number(self, customer: Customer | None) -> float:
         self.turn += 1
         number = self.root.number(customer)
@@ -131,6 +132,7 @@ class Evaluation:
             return int(number)
         return number
 
+    @inline
     def holds(self, customer: Customer | None) -> bool:
         self.turn += 1
         if self.root.holds(customer):

@@ -79,7 +79,7 @@ class AttributeTerm(CustomerTerm):
 
     @inline
     def value(self, customer: Customer | None) -> Any:
-        attributes = self.given(customer).extras
+        attributes: dict[str, Any] | None = self.given(customer).extras
         value = None if attributes is None else attributes.get(self.name)
         if value is None and (attributes is None or self.name not in attributes):
             advice = suggest(self.name, attributes or ())
@@ -110,6 +110,7 @@ class FunctionTerm(CustomerTerm):
 class LevelTerm(RunningTerm):
     """The sum of a level over some nodes, which are looked up once they all exist."""
 
+    only: Level | None  # if there is just one to read
     counts: list[Level]
     gauges: list[Gauge]
     others: "list[Node] | None"  # those that have to be asked
@@ -119,13 +120,18 @@ class LevelTerm(RunningTerm):
         self.gauges = []
 
     def number(self, customer: Customer | None) -> float:
+        return self._total(customer) if self.only is None else self.only.value
+
+    def _total(self, customer: Customer | None) -> float:
         if self.others is None:
             self.others = _sort_out(self)
+            if len(self.counts) == 1 and not (self.gauges or self.others):
+                self.only = self.counts[0]
         total = 0.0
-        for place in range(len(self.counts)):
-            total += self.counts[place].value
-        for place in range(len(self.gauges)):
-            total += self.gauges[place].value
+        for count in self.counts:
+            total += count.value
+        for gauge in self.gauges:
+            total += gauge.value
         if self.others:
             try:
                 return total + ask(self, self.others)

@@ -226,10 +226,12 @@ class ComparisonTerm(ConditionTerm):
     numeric: bool
     of_times: bool  # both sides are rounded as the clock is, so that 08:20 equals 08:20
     signs: list[int]
+    first_sign: int
 
     def prepare(self) -> None:
         self.among = self.source.op == "in"
         self.signs = [SIGNS.index(sign) for sign in self.source.detail or ()]
+        self.first_sign = self.signs[0] if self.signs else 0
         self.numeric = is_numeric(self.source)
         self.of_times = any(map(is_time, self.source.operands))
 
@@ -238,6 +240,8 @@ class ComparisonTerm(ConditionTerm):
         if not self.numeric:
             return self._matches(customer)
         left = self.side(0, customer)
+        if len(self.operands) == 2 and not self.among:
+            return compares(self.first_sign, left, self.side(1, customer))
         result: bool = not self.among
         for place in range(1, len(self.operands)):
             right = self.side(place, customer)
