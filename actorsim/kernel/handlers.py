@@ -31,7 +31,7 @@ def collect_handlers(cls: type) -> dict[str, Handler]:
     for owner in reversed(cls.__mro__):
         own: dict[str, str] = {}
         for method, member in vars(owner).items():
-            if not (hasattr(member, "handles") and inspect.isroutine(member)):
+            if not inspect.isroutine(member):
                 continue
             for name in getattr(member, "handles", ()):
                 if own.setdefault(name, method) != method:

@@ -237,12 +237,13 @@ class QueueNode(StaffedStation):
         self.end_service(visit)
         if self.send_out(visit):
             self.free_server(visit)
-        if self.door is not None or self.working is not None or self.servers.clocked:
-            if self.line.size > 0 or self.door is not None:
-                self.dispatch()
-        else:  # all that dispatching comes to
-            while self.line.size > 0 and self.servers.idle > 0:
+        elif self.needs is None:
+            return  # The server is blocked, so nothing has come free.
+        if self.door is None and self.working is None and not self.servers.clocked:
+            while self.line.size > 0 and self.servers.idle > 0:  # all that dispatching comes to
                 self.start(self.dequeue())
+        elif self.line.size > 0 or self.door is not None:
+            self.dispatch()
 
     @on("renege")
     def renege(self, signal: Signal) -> None:
