@@ -226,7 +226,7 @@ class QueueNode(StaffedStation):
     def arrive(self, signal: Signal) -> None:
         customer = self.customer_of(signal)
         if self.lets_in(signal, customer):
-            waits = self.serve_or_queue(self.let_in(customer))
+            waits: bool = self.serve_or_queue(self.let_in(customer))
             if waits and (self.working is not None or self.servers.clocked):
                 self.dispatch()
 

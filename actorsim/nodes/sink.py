@@ -71,7 +71,8 @@ class SinkNode(Node):
     def _count_kind(self, kind: str, lifetime: float) -> None:
         count: Count
         tally: Tally
-        count, tally = native.recall(self.memo, kind) or self._figures_of(kind)
+        known = native.recall(self.memo, kind)
+        count, tally = self._figures_of(kind) if known is None else known
         count.value += 1
         tally.add(lifetime)
 

@@ -86,6 +86,7 @@ def ahead(visit: Visit, other: Visit) -> bool:
 class Crowd(Line):
     """Visits in no order, which know their places."""
 
+    @inline
     def push(self, visit: Visit) -> None:
         if self.size == len(self.slots):
             self.slots.append(visit)
@@ -94,6 +95,7 @@ class Crowd(Line):
         visit.place = self.size
         self.size += 1
 
+    @inline
     def remove(self, visit: Visit) -> None:
         """Take a visit out, and put the last one in its place."""
         if visit.place >= self.size or self.slots[visit.place] is not visit:

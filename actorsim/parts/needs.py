@@ -159,7 +159,7 @@ class Needs(Claimant):
     @hot
     def take_at_once(self, visit: Visit) -> bool:
         """Meet a newcomer's need from idle units, unless those are about to be shared out."""
-        need = None if self._unsettled() else self._first_met(visit, False)
+        need: Need | None = None if self._unsettled() else self._first_met(visit, False)
         if need is not None:
             self._meet(need, visit)
         return need is not None
@@ -168,9 +168,10 @@ class Needs(Claimant):
     def ask(self) -> None:
         """Have the Pools look at this line, if its head could go on."""
         visit = self.head()
-        need = None if visit is None else self.choose(visit)
+        need: Need | None = None if visit is None else self.choose(visit)
         if need is not None:
-            pool: SharedResource = need.shares[0].pool if need.shares else self.pools[0]
+            shares: list[Share] = need.shares
+            pool: SharedResource = shares[0].pool if len(shares) else self.pools[0]
             pool.ask()
 
     def settle(self) -> None:

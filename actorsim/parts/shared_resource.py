@@ -92,7 +92,7 @@ class SharedResource(Node):
     @inline
     def ask(self) -> None:
         """Have the idle units shared out at this instant."""
-        wanted = self.queue_length.value > 0 or self.blocking
+        wanted: bool = self.queue_length.value > 0 or self.blocking
         if wanted and self.due is None and not self.allocating:
             self.due = self.send(self, topics.ALLOCATE, None, topics.PULLING)
 

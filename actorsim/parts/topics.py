@@ -26,7 +26,7 @@ STAFFING: Final = -2_000_000
 # Offers lie in between, the nodes farthest downstream first: a server that waits to hand over
 # must know whether it is free before its own node's arrivals.
 PULLING: Final = -1_000_000
-ROUTED: Final = PULLING + 1  # by a condition, which must count this customer for the next one
+ROUTED: Final[int] = PULLING + 1  # by a condition, which must count this customer for the next one
 ARRIVING: Final = 0
 GIVING_UP: Final = 1
 ASKING: Final = 2

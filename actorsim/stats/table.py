@@ -195,7 +195,7 @@ class Columns:
     @hot
     def put(self, part: str, value: float, sort: int) -> None:
         """Write the figure whose name ends with `part`."""
-        place = self.table.next_place(self, part)
+        place: int = self.table.next_place(self, part)
         if place == _UNKNOWN:
             known = self._places.get(part)
             place = self._place(part, sort) if known is None else known

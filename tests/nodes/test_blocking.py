@@ -11,6 +11,7 @@ from actorsim import (
     Machine,
     Queue,
     Router,
+    Simulation,
     Sink,
     sequence,
 )
@@ -163,3 +164,27 @@ def test_completions_precede_arrivals_between_nodes_that_could_block(when_full):
 def test_customers_in_front_of_a_full_node_are_counted():
     run = Outcome(network(door=door(0, 0, 0), a=Fork(to=["b"]), b=full()), until=6)
     assert (run["b.held_back"], run["b.held_back.mean"]) == (1, pytest.approx(10 / 6))
+
+
+def test_a_service_that_ends_and_is_offered_on_leads_to_no_preemption():
+    # At 2, the jobs of 9 and 0 start, and that of 2 gets in. It waits for the server of the 0.
+    net = network(
+        door=Generator(times=[0, 0, 0], to="hall"),
+        hall=Delay(delay=1, to="q"),
+        q=Queue(
+            service=sequence([9, 0, 2]),
+            shifts=[[0, 0], [2, 2]],
+            waiting_room=2,
+            when_full="block",
+            discipline="shortest",
+            preempt="resume",
+            to="next",
+        ),
+        next=Queue(service=1, capacity=5, when_full="block"),
+    )
+    sim = Simulation(net)
+    sim.run(until=1)
+    while sim.step().name != "ready":
+        pass
+    assert [signal.time for signal in dict(sim.process_list())["q"]] == [11]
+    assert Outcome(net).left() == [11, 2, 4]
