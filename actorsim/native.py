@@ -172,16 +172,21 @@ def has_pair(pairs: list[Any], place: int, first: object, second: object) -> boo
     return 2 * place < len(pairs) and pairs[2 * place] is first and pairs[2 * place + 1] is second
 
 
-def resume(steps: Any, value: object) -> tuple[bool, Any] | None:
-    """Send a generator a value. Return whether it has ended, and what it returned or yielded.
+def outcome_of(step: Callable[[Any], Any], value: object) -> tuple[bool, Any] | None:
+    """Call a generator's `send` or `throw`. Return whether it has ended, and what it gave.
 
-    If it yields None, as it mostly does, return None. C can tell the end without an exception.
+    If it yields None, as it mostly does, return None.
     """
     try:
-        yielded = steps.send(value)
+        yielded = step(value)
     except StopIteration as end:
         return True, end.value
     return None if yielded is None else (False, yielded)
+
+
+def resume(steps: Any, value: object) -> tuple[bool, Any] | None:
+    """Return the outcome of sending a value. C can tell the end without an exception."""
+    return outcome_of(steps.send, value)
 
 
 truncate: Callable[[float], int] = int

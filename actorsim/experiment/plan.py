@@ -19,7 +19,8 @@ from actorsim.experiment.results.estimate import unknown_metric
 from actorsim.experiment.results.point import label_of
 from actorsim.experiment.results.selection import matching
 from actorsim.experiment.results.shape import Shape
-from actorsim.experiment.settings import NUMERIC_SETTINGS, Settings, flatten
+from actorsim.experiment.setting_checks import flatten
+from actorsim.experiment.settings import NUMERIC_SETTINGS, Settings
 from actorsim.experiment.workers.jobs import read_jobs
 from actorsim.files import StrPath
 from actorsim.kernel import Limits

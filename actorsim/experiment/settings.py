@@ -8,7 +8,6 @@ import attrs
 
 from actorsim.errors import InputError, suggest
 from actorsim.experiment import setting_checks as checks
-from actorsim.experiment.setting_checks import flatten as flatten
 from actorsim.model.annotations import options_of
 from actorsim.stats import stopping
 from actorsim.stats.stopping import Precision

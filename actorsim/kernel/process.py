@@ -34,7 +34,7 @@ class BaseProcess:
     @property
     def now(self) -> float:
         """The simulated time."""
-        return (self._running() if self._actor is None else self._actor).kernel.now
+        return self._running().kernel.now
 
     @public
     def send(

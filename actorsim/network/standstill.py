@@ -189,10 +189,10 @@ def _held_in(visits: list[Any]) -> Iterator[Holding]:
 
 def _held_by(customer: Customer, parts: Counter[Tie]) -> Iterator[Holding]:
     """List what a customer holds. `parts` counts those seen so far of each forked customer."""
-    for tie in customer.ties or ():
-        from actorsim.nodes.batch import Members  # not loaded for a model without ties
-        from actorsim.nodes.fork import Family
+    from actorsim.nodes.batch import Members  # not loaded for a model that holds no one up
+    from actorsim.nodes.fork import Family
 
+    for tie in customer.ties or ():
         if isinstance(tie, Holding):
             yield tie
         if isinstance(tie, Members):

@@ -259,9 +259,7 @@ class AcquireNode(Node):
             for visit in visits:
                 self.pool.withdraw(visit)
         elif self.needs is not None:
-            pools: list[SharedResource] = self.needs.pools
-            for pool in pools:
-                pool.remove_claimant(self.needs, self.line.size)
+            self.needs.leave_pools(self.line.size)
         super().wind_up()
 
     def crowd(self) -> int:

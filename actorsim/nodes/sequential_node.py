@@ -356,12 +356,7 @@ class SequentialNode(Node):
 
 
 def _throw(steps: Any, error: BaseException) -> tuple[bool, Any] | None:
-    """Do as `native.resume`, but with an exception."""
-    try:
-        yielded = steps.throw(error)
-    except StopIteration as end:
-        return True, end.value
-    return None if yielded is None else (False, yielded)
+    return native.outcome_of(steps.throw, error)
 
 
 def _wrong_yield(yielded: Any) -> SimulationError:

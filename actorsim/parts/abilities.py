@@ -12,8 +12,6 @@ from actorsim.native import compiled, hot, inline, public
 from actorsim.parts.customer import Customer
 from actorsim.parts.draws import Drawer
 from actorsim.parts.node import Node
-from actorsim.parts.retirement import leave_pools
-from actorsim.parts.station import Station
 from actorsim.parts.ticks import Ticks
 from actorsim.stats.ledger import Ledger
 
@@ -291,8 +289,6 @@ def retire(node: Node) -> None:
         return
     node.kernel.leave(node)
     node.end()
-    if isinstance(node, Station):
-        leave_pools(node)
     node.wind_up()
     if node.parent is not None and node.tracked is not None:
         for name in node.tracked:

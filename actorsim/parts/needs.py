@@ -194,6 +194,11 @@ class Needs(Claimant):
         for pool in self.pools:
             pool.count_waiting(change)
 
+    def leave_pools(self, waiting: int) -> None:
+        """Have the Pools forget this line, and the customers who wait in it."""
+        for pool in self.pools:
+            pool.remove_claimant(self, waiting)
+
     def within_reach(self, outlook: Any) -> bool:
         for need in self.alternatives:
             if need.within_reach(outlook):

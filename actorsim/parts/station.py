@@ -72,6 +72,16 @@ class Station(Host):
         self.dispatch()
         super().begin()
 
+    def wind_up(self) -> None:
+        if self.needs is not None and self.working is not None:
+            self.needs.leave_pools(self.line.size)
+            visits: list[Visit] = self.working.visits()
+            for visit in visits:
+                self.give_back(visit)
+        if self.servers.breakdowns is not None:
+            self.servers.breakdowns.abandon_repairs()
+        super().wind_up()
+
     @inline
     def serve_or_queue(self, visit: Visit) -> bool:
         """Start a newcomer's service, or else put it in the line and return True."""

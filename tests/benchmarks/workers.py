@@ -38,7 +38,7 @@ def main():
     if serial != parallel:
         sys.exit("The results differ.")
     print(f"{replications} replications of the bank until {UNTIL:,}, with identical results")
-    print(f"one process {one:.1f} s, two workers {two:.1f} s: {one / two:.2f}×")
+    print(f"one process {one:.1f} s, two workers {two:.1f} s: {one / two:.2f}× (target: 1.8×)")
     return int(one / two < 1.8)
 
 

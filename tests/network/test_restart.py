@@ -14,9 +14,9 @@ from actorsim.network.reuse import ReusableSimulation
 compiled_only = pytest.mark.skipif(not COMPILED, reason="only the compiled build restarts")
 
 
-def ending(simulation, until, drain=False):
+def ending(simulation, until):
     try:
-        simulation.complete(until, drain)
+        simulation.complete(until)
     except DeadlockError as error:
         return str(error)
     return simulation.fingerprint, repr(simulation.metrics()), simulation.warnings

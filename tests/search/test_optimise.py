@@ -215,29 +215,27 @@ def test_invalid_and_deadlocked_designs_do_not_end_the_search():
     assert warned(result, "being deadlocked")
 
 
-def test_a_queue_that_grows_is_unstable_though_theory_cannot_tell():
-    class Door(Generator):
-        pass
+class Door(Generator):
+    pass
 
+
+def beyond_theory(rate):
     def model(servers):
         net = Network()
-        net.add("door", Door(interarrival=exponential(rate=2.5), to="desk"))
+        net.add("door", Door(interarrival=exponential(rate=rate), to="desk"))
         net.add("desk", Queue(servers=servers, service=exponential(mean=1)))
         return net
 
+    return model
+
+
+def test_a_queue_that_grows_is_unstable_though_theory_cannot_tell():
+    model = beyond_theory(rate=2.5)
     assert optimise(model, **FEWEST).best.parameters == {"servers": 3}
 
 
 def test_a_queue_that_grows_is_unstable_in_a_crowd_of_designs_too():
-    class Door(Generator):
-        pass
-
-    def model(servers):
-        net = Network()
-        net.add("door", Door(interarrival=exponential(rate=1.5), to="desk"))
-        net.add("desk", Queue(servers=servers, service=exponential(mean=1)))
-        return net
-
+    model = beyond_theory(rate=1.5)
     asked = {"minimise": "servers + desk.wait.mean / 10", "until": 200, "warmup": 20}
     result = optimise(model, vary={"servers": "1..45"}, **asked)
     assert (result.best.parameters, statuses(result)[1,]) == ({"servers": 2}, "unstable")

@@ -18,7 +18,7 @@ from actorsim.analysis.search.space import (
 from actorsim.analysis.search.trial import Fault
 from actorsim.errors import InputError, suggest
 from actorsim.experiment.results.estimate import ROUNDING
-from actorsim.experiment.settings import flatten
+from actorsim.experiment.setting_checks import flatten
 from actorsim.model.expressions import Formula
 from actorsim.stats.stopping import Precision
 from actorsim.text import quoted
